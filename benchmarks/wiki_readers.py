@@ -23,12 +23,12 @@ import mwparserfromhell
 from lxml import etree
 from measure import ROOT, Targets, print_table, real_data
 
+from wikirank.graph.loading.lists import pages
 from wikirank.readers.records import BadRecord
-from wikirank.readers.sql import tables as sql
-from wikirank.readers.xml import pages as xml
-from wikirank.readers.xml import wikitext
-from wikirank.readers.xml.titles import Titles
-from wikirank.runners.memory import pages
+from wikirank.readers.wiki.sql import tables as sql
+from wikirank.readers.wiki.xml import pages as xml
+from wikirank.readers.wiki.xml import wikitext
+from wikirank.readers.wiki.xml.titles import Titles
 
 sys.path.insert(0, str(ROOT / "scripts"))
 import make_sample

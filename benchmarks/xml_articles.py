@@ -33,7 +33,7 @@ from measure import (
     wikirank,
 )
 
-from wikirank.readers.xml.titles import Titles
+from wikirank.readers.wiki.xml.titles import Titles
 from wikirank.system.machine import cores
 
 COPIES = 120

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from wikirank.readers import doubts, formats
-from wikirank.readers.inputs import find_inputs
+from wikirank.readers import formats
+from wikirank.readers.inputs import graph_checks
+from wikirank.readers.inputs.finding import find_inputs
 from wikirank.readers.records import DUPLICATE_LINKS, BadRecord, Tally
 from wikirank.settings import Settings
 
@@ -36,7 +37,7 @@ def read(path, **given):
             tally[DUPLICATE_LINKS] += (name, link) in weights
             weights[name, link] = weights.get((name, link), 0) + weight
     relaying = len({link[0] for link in weights} & {link[1] for link in weights})
-    late = doubts.about_graph(
+    late = graph_checks.about_graph(
         inputs, settings, pages=len(pages), links=len(weights), relaying=relaying, skipped=+tally
     )
     notes, warnings = " ".join(inputs.notes), " ".join([*inputs.warnings, *late])

@@ -13,7 +13,7 @@ from command import WIKIRANK, finished_jobs, results
 from graphs import SAMPLE, converged, iterated, l1, random_links
 
 import wikirank
-from wikirank.cli.progress import TerminalProgress
+from wikirank.output.progress_bar import TerminalProgress
 from wikirank.run import main
 from wikirank.runners.mapreduce.local.engine import LocalEngine
 

@@ -15,11 +15,11 @@ def main(argv: list[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else argv
     if argv is None:  # the process is ours, and need not search for garbage as it ends
         atexit.register(gc.freeze)
-    module = "wikirank.command"
+    command = "rank"
     if words and words[0] in _SUBCOMMANDS and not os.path.exists(words[0]):
-        module, words = f"wikirank.{words[0]}.__main__", words[1:]
+        command, *words = words
     try:
-        return int(import_module(module).main(words))
+        return int(import_module(f"wikirank.cli.{command}").main(words))
     except KeyboardInterrupt:
         return _INTERRUPTED
 

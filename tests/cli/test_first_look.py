@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from wikirank.cli import progress
+from wikirank.output import progress_bar
 from wikirank.run import main
 from wikirank.settings import Settings, flag
 
@@ -86,8 +86,8 @@ def test_a_narrow_terminal_breaks_no_number(width, capsys, monkeypatch):
 
 def test_reading_shows_bytes_speed_and_time_left(capsys, monkeypatch):
     clock = [0.0]
-    monkeypatch.setattr(progress.time, "monotonic", lambda: clock[0])
-    with progress.TerminalProgress(quiet=False) as shown:
+    monkeypatch.setattr(progress_bar.time, "monotonic", lambda: clock[0])
+    with progress_bar.TerminalProgress(quiet=False) as shown:
         shown.stage("Reading")
         shown.reading(100_000_000, 9_000_000_000)
         clock[0] = 10

@@ -5,8 +5,8 @@ from command import cli
 from graphs import SAMPLE
 
 from wikirank import InputError
-from wikirank.cli.preview import preview
-from wikirank.readers.inputs import find_inputs
+from wikirank.driver.preview import preview
+from wikirank.readers.inputs.finding import find_inputs
 from wikirank.settings import Settings
 
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from wikirank.compare.agreement import agree
-from wikirank.compare.rank_list import RankList
 from wikirank.compare.sides import Side
-from wikirank.runners.memory.arrow import text_array
+from wikirank.readers.scores.rank_list import RankList
+from wikirank.system.arrow import text_array
 
 
 def side(ranks):

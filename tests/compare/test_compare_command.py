@@ -11,7 +11,7 @@ from graphs import converged, l1, random_links, read_ranks
 from markdown_it import MarkdownIt
 
 import wikirank
-from wikirank.compare.__main__ import main
+from wikirank.cli.compare import main
 
 LINKS = random_links(5)
 N = len({page for link in LINKS for page in link})

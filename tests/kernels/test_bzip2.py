@@ -9,8 +9,8 @@ import pytest
 from fuzzing import generators, mutated
 from graphs import SAMPLE
 
-from wikirank.readers import bzip2
-from wikirank.readers.bzip2 import block, parallel
+from wikirank.readers.files import bzip2
+from wikirank.readers.files.bzip2 import block, parallel
 
 XML = bz2.decompress((SAMPLE / "xml/samplewiki-pages-articles.xml.bz2").read_bytes())
 NOISE = random.Random(0).randbytes(250_000)

@@ -7,11 +7,12 @@ import pytest
 from fuzzing import generators, mutated
 from scipy import sparse
 
+from wikirank.graph import tiles
+from wikirank.graph.gathering import gatherer
+from wikirank.graph.links import Links
+from wikirank.graph.name_table import name_table
 from wikirank.kernels.number_pairs import DECLINED, read_pairs
-from wikirank.runners.memory import tiles
-from wikirank.runners.memory.arrow import text_array
-from wikirank.runners.memory.graph import Links, gatherer
-from wikirank.runners.memory.name_table import name_table
+from wikirank.system.arrow import text_array
 
 
 def test_pairs_are_read_or_declined():

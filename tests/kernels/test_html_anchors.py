@@ -9,8 +9,8 @@ from graphs import SAMPLE
 
 import wikirank
 from wikirank.kernels.html_anchors import _ANCHOR, _KINDS, _OTHER
-from wikirank.readers.html import pages as html
-from wikirank.readers.html import parser
+from wikirank.readers.wiki.html import pages as html
+from wikirank.readers.wiki.html import parser
 
 HTML = b"".join(bz2.decompress(path.read_bytes()) for path in sorted((SAMPLE / "html").iterdir()))
 LOOSE_TAGS = [name for name, kind in _KINDS.items() if kind in (_ANCHOR, _OTHER)]
@@ -120,7 +120,7 @@ def test_fuzzed_pages(parsed):
 @pytest.mark.parametrize("runner", ["inline", "memory"])
 def test_runners_use_the_kernels_for_bz2_and_html(runner, parsed, monkeypatch, tmp_path):
     monkeypatch.setenv("WIKIRANK_KERNELS", "always")
-    monkeypatch.setattr("wikirank.readers.bzip2.nullcontext", None)
+    monkeypatch.setattr("wikirank.readers.files.bzip2.nullcontext", None)
     (tmp_path / "dump").write_bytes(bz2.compress(line(b'<a href="./B.html">')))
     ranks = wikirank.rank(tmp_path / "dump", runner=runner, iterations=1, damping=0.5).ranks
     assert dict(ranks) == {"A": 0.375, "B": 0.625}

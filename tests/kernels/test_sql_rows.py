@@ -3,9 +3,9 @@
 import pytest
 from fuzzing import generators, mutated
 
+from wikirank.graph.loading.wiki import sql_rows
 from wikirank.readers.records import BadRecord, Tally
-from wikirank.readers.sql import tables
-from wikirank.runners.memory import sql_rows
+from wikirank.readers.wiki.sql import tables
 
 SCHEMAS = [
     "page page_id page_namespace page_title page_is_redirect page_random page_lang",

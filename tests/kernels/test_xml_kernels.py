@@ -12,11 +12,12 @@ import pytest
 from fuzzing import generators, mutated
 from graphs import SAMPLE
 
+from wikirank.graph.loading.lists import pages
+from wikirank.graph.loading.wiki import xml_pages
+from wikirank.graph.loading.wiki.link_names import LinkNames
 from wikirank.readers.records import BadRecord
-from wikirank.readers.xml import pages as xml
-from wikirank.readers.xml.titles import Titles
-from wikirank.runners.memory import pages, xml_pages
-from wikirank.runners.memory.link_names import LinkNames
+from wikirank.readers.wiki.xml import pages as xml
+from wikirank.readers.wiki.xml.titles import Titles
 
 XML = bz2.decompress((SAMPLE / "xml/samplewiki-pages-articles.xml.bz2").read_bytes())
 LAYOUT = xml.describe(XML) | {"format": "xml", "host": "it.wikipedia.org"}

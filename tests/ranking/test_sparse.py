@@ -10,7 +10,7 @@ from scipy.sparse.linalg import spsolve_triangular
 
 from wikirank.ranking import public_sparse
 from wikirank.ranking import sparse as our_sparse
-from wikirank.ranking.blocks import Links, _gauss_seidel, _jacobi
+from wikirank.ranking.blocks import GroupedLinks, _gauss_seidel, _jacobi
 from wikirank.ranking.sparse import group, make_distinct
 
 SIZE = 30
@@ -52,7 +52,7 @@ def test_making_rows_distinct(rng):
 def test_sweeps_are_the_textbooks(rng):
     targets, sources = np.nonzero(rng.random((SIZE, SIZE)) < 0.2)
     weights, constant, start = rng.random((3, SIZE)) / 10
-    ours = Links.group(sources, targets, SIZE).matrix(weights)
+    ours = GroupedLinks.group(sources, targets, SIZE).matrix(weights)
     matrix = sparse.csr_array((weights[sources], (targets, sources)), shape=(SIZE, SIZE))
     assert _jacobi(ours, constant)(start) == pytest.approx(constant + matrix @ start)
     lower = (sparse.eye_array(SIZE) - sparse.tril(matrix)).tocsr()

@@ -15,7 +15,7 @@ import pytest
 from graphs import random_links
 
 import wikirank
-from wikirank.compare.__main__ import main as compare
+from wikirank.cli.compare import main as compare
 from wikirank.output.record import load_record
 from wikirank.report.page import render
 

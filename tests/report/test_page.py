@@ -14,10 +14,10 @@ import pytest
 from graphs import converged, random_links
 
 import wikirank
+from wikirank.cli.report import main
 from wikirank.output.export import write_export
 from wikirank.output.record import TopPage, load_record
 from wikirank.report import axes
-from wikirank.report.__main__ import main
 from wikirank.report.certainty import certainty
 from wikirank.report.page import render
 

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from wikirank.readers.inputs import find_inputs
+from wikirank.readers.inputs.finding import find_inputs
 from wikirank.settings import Settings
 from wikirank.storage import read_ahead
 from wikirank.storage.hdfs import HdfsStore

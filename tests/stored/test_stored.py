@@ -10,8 +10,8 @@ from command import finished_jobs, results
 from graphs import converged, l1, read_ranks
 
 import wikirank
-from wikirank.compare.__main__ import main as compare
-from wikirank.report.__main__ import main as rebuild_report
+from wikirank.cli.compare import main as compare
+from wikirank.cli.report import main as rebuild_report
 
 VERSIONS = sorted(Path(__file__).parent.glob("[0-9]*"))
 LINKS = [(str(page), str(target % 9)) for page in range(8) for target in (page + 1, page * page)]

@@ -17,13 +17,13 @@ from wikirank.api.keywords import Keywords, PathLike
 from wikirank.api.progress import LineProgress
 from wikirank.api.result import Result
 from wikirank.api.sources import inputs_of, start_lines, with_lone_pages
-from wikirank.cli.parser import show
 from wikirank.driver import sources
 from wikirank.errors import JobError, UsageError, WikirankWarning, did_you_mean
 from wikirank.output.disk import explain
 from wikirank.output.folder import OutputFolder
 from wikirank.output.progress import Progress
 from wikirank.output.record import Pass
+from wikirank.output.terminal import show
 from wikirank.runners.mpi import launched
 from wikirank.settings import Settings, flag
 
@@ -137,7 +137,7 @@ def _rank(
 def _preview(source: Any, settings: Settings, held: dict[str, Any]) -> str:
     if settings.wiki:
         return sources.preview([], settings)
-    from wikirank.cli.preview import preview
+    from wikirank.driver.preview import preview
 
     with tempfile.TemporaryDirectory(prefix="wikirank-") as name:
         inputs, keys = inputs_of(source, settings, Path(name), "page_list" in held)

@@ -4,8 +4,8 @@ import math
 import sys
 import time
 
-from wikirank.cli.progress import ReadingMeter
 from wikirank.output.progress import Progress
+from wikirank.output.progress_bar import ReadingMeter
 from wikirank.output.record import Pass
 from wikirank.settings import DEFAULT_ITERATIONS, Settings
 

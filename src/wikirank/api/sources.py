@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING, Any
 from wikirank.api.keys import Keys, name_of, names_of
 from wikirank.api.result import Result
 from wikirank.errors import InputError, UsageError
-from wikirank.readers.inputs import Inputs, find_inputs, pairs_input, table_input
+from wikirank.readers.inputs import Inputs
+from wikirank.readers.inputs.finding import find_inputs, pairs_input, table_input
 from wikirank.readers.lists.links import write_pairs
 from wikirank.settings import MRJOB_RUNNERS, Settings, flag
 

@@ -4,7 +4,7 @@ import argparse
 import textwrap
 from typing import Any
 
-from wikirank.cli.parser import show
+from wikirank.output.terminal import show
 
 _WIDTH = 79
 

@@ -5,7 +5,7 @@ import os
 from dataclasses import fields
 
 from wikirank.cli.help import ShortHelp
-from wikirank.cli.parser import Parser
+from wikirank.cli.parser import CommandParser
 from wikirank.errors import UsageError
 from wikirank.readers.formats import FORMATS
 from wikirank.settings import EXCHANGES, EXPORTS, METHODS, RULES, RUNNERS, Settings
@@ -42,7 +42,7 @@ def parse(argv: list[str] | None) -> tuple[argparse.Namespace, Settings]:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = Parser(
+    parser = CommandParser(
         prog="wikirank",
         usage="%(prog)s [INPUT ...] [options]",
         description="PageRank for Wikipedia dumps and web graphs.",

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from wikirank.cli.layout import Screen
 from wikirank.output.folder import KEPT_PASSES
 from wikirank.output.record import Pass, RunRecord
+from wikirank.output.screen import Screen
 from wikirank.output.units import duration, printable, size
 from wikirank.output.wording import BYTES_SOURCES, PHASE_NAMES, abridged, counted
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow.compute as pc
 
-from wikirank.compare.rank_list import RankList
 from wikirank.compare.sides import SUM_SLACK, Side
-from wikirank.runners.memory.arrow import from_numpy, to_numpy
+from wikirank.readers.scores.rank_list import RankList
+from wikirank.system.arrow import from_numpy, to_numpy
 
 DEFAULT_TOP = 100
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from wikirank.compare.rank_list import RankList, read_list
 from wikirank.errors import InputError
 from wikirank.output.record import RunRecord, load_record
 from wikirank.output.wording import counted
+from wikirank.readers.scores.rank_list import RankList, read_list
 from wikirank.storage import is_remote
 from wikirank.storage.choose import find_files
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from wikirank.cli.layout import Screen
 from wikirank.compare.comparison import Comparison
+from wikirank.output.screen import Screen
 from wikirank.output.units import printable
 
 # Markdown's own marks, and what GitHub adds: formulas, mentions, emoji and bare links.

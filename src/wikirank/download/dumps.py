@@ -10,7 +10,7 @@ from typing import Any
 from wikirank.download.cache import Table, cache_folder, dump_folder
 from wikirank.download.mirror import DownloadError, Mirror, Refused
 from wikirank.errors import InputError, UsageError, did_you_mean
-from wikirank.readers import dump_names
+from wikirank.readers.wiki import dump_names
 
 STATUS_FILE = "dumpstatus.json"
 

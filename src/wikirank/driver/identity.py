@@ -6,8 +6,8 @@ import os
 from dataclasses import fields
 from pathlib import Path
 
+from wikirank.readers.block_sizes import read_block_numbers
 from wikirank.readers.inputs import Inputs
-from wikirank.readers.lists.side_files import read_block_numbers
 from wikirank.settings import RUNNER_SETTINGS, Settings, flag
 
 # Which dump a download gave shows in the names of the input files.

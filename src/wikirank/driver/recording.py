@@ -4,7 +4,7 @@ from typing import Any
 
 from wikirank.output.folder import OutputFolder
 from wikirank.output.record import RunRecord
-from wikirank.readers.doubts import about_graph
+from wikirank.readers.inputs.graph_checks import about_graph
 from wikirank.readers.lists.edges import DROPPED
 from wikirank.readers.records import DUMP_ENDS, DUMP_STARTS, DUPLICATE_LINKS, Tally
 from wikirank.runners.request import Outcome, Request

@@ -6,7 +6,8 @@ from wikirank.errors import UsageError
 from wikirank.output.folder import OutputFolder
 from wikirank.output.progress import Progress
 from wikirank.output.units import size
-from wikirank.readers.inputs import Inputs, find_inputs
+from wikirank.readers.inputs import Inputs
+from wikirank.readers.inputs.finding import find_inputs
 from wikirank.settings import Settings, flag
 
 
@@ -37,7 +38,7 @@ def without_downloading(settings: Settings) -> tuple[list[str], str | None]:
 
 
 def preview(names: Sequence[str], settings: Settings) -> str:
-    from wikirank.cli.preview import preview
+    from wikirank.driver.preview import preview
 
     if settings.wiki:
         names, download = without_downloading(settings)

@@ -12,8 +12,8 @@ def read_start(settings: Settings, progress: Progress) -> bytes | None:
     if settings.start is None:
         return None
     # Late, as they load NumPy and Arrow.
-    from wikirank.compare.rank_list import RankList
     from wikirank.compare.sides import load_side
+    from wikirank.readers.scores.rank_list import RankList
 
     progress.stage("Reading the ranks to start from")
     try:

@@ -18,7 +18,7 @@ MAX_SWEEPS = 200
 
 
 @dataclass(frozen=True)
-class Links:
+class GroupedLinks:
     """Links grouped by target: the first `counts[0]` of `sources` link to target 0, and so on."""
 
     counts: Integers
@@ -29,7 +29,7 @@ class Links:
     @classmethod
     def group(
         cls, sources: Integers, targets: Integers, target_count: int, weights: Floats | None = None
-    ) -> "Links":
+    ) -> "GroupedLinks":
         if weights is None:
             ends, grouped = group(targets, target_count, sources)
             return cls(np.diff(ends), grouped)
@@ -96,7 +96,7 @@ class Boundary:
     degrees: Integers
     #: The ids of the pages outside the block that are linked to.
     targets: Integers
-    links: Links
+    links: GroupedLinks
 
     def outflow(self, ranks: Floats) -> Floats:
         """The rank that each of `targets` gets from this block."""
@@ -107,7 +107,7 @@ class Boundary:
 class Block:
     """Some pages, numbered from 0, and the links that start at them."""
 
-    inner: Links
+    inner: GroupedLinks
     boundary: Boundary
     #: Each page's chance of being jumped to, or None for 1/N.
     teleport: Floats | None
@@ -132,9 +132,9 @@ class Block:
             weights = _relative_weights(weights, sources, degrees)
             inner_weights, outer_weights = weights[inside], weights[~inside]
         inner_targets = targets[inside] - first_id
-        inner = Links.group(sources[inside], inner_targets, len(degrees), inner_weights)
+        inner = GroupedLinks.group(sources[inside], inner_targets, len(degrees), inner_weights)
         outside, places = np.unique(targets[~inside], return_inverse=True)
-        leaving = Links.group(sources[~inside], places, len(outside), outer_weights)
+        leaving = GroupedLinks.group(sources[~inside], places, len(outside), outer_weights)
         return cls(inner, Boundary(degrees, outside, leaving), teleport)
 
     def settle(

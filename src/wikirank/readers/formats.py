@@ -7,10 +7,10 @@ from typing import Any
 from wikirank.readers.records import Layout, Tally
 
 _READERS = {
-    "html": "html.pages",
-    "xml": "xml.pages",
-    "sql": "sql.tables",
-    "enterprise": "enterprise",
+    "html": "wiki.html.pages",
+    "xml": "wiki.xml.pages",
+    "sql": "wiki.sql.tables",
+    "enterprise": "wiki.enterprise",
     "edges": "lists.edges",
     "adjacency": "lists.adjacency",
 }

@@ -8,14 +8,14 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from wikirank.errors import InputError
+from wikirank.readers.files.text import CHUNK_BYTES, to_utf8, whole_records
+from wikirank.readers.files.unpack import OnRead, archive_of, unheard, unpacked
 from wikirank.readers.formats import is_complete, reader, record_end
-from wikirank.readers.html import tree
 from wikirank.readers.link_table import LinkTable, as_lines
 from wikirank.readers.lists import cells, headers
 from wikirank.readers.records import BadRecord, Layout, Tally
 from wikirank.readers.remarks import Remarks
-from wikirank.readers.text import CHUNK_BYTES, to_utf8, whole_records
-from wikirank.readers.unpack import OnRead, archive_of, unheard, unpacked
+from wikirank.readers.wiki.html import tree
 from wikirank.storage import File
 
 _CHUNKS_AHEAD = 16

@@ -4,7 +4,7 @@ import re
 from urllib.parse import quote
 
 from wikirank.output.record import RunRecord
-from wikirank.readers.namespaces import has_numbered_prefix
+from wikirank.readers.wiki.namespaces import has_numbered_prefix
 
 _MOST_WIKIS = 3
 

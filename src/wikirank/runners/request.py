@@ -12,8 +12,8 @@ from wikirank.output.progress import Progress
 from wikirank.output.record import Pass, Phase
 from wikirank.output.results import RankSummary
 from wikirank.ranking.partition import block_count, even_ends
+from wikirank.readers.block_sizes import block_ends
 from wikirank.readers.inputs import Inputs
-from wikirank.readers.lists.side_files import block_ends
 from wikirank.settings import Settings
 
 NO_START = "--start gives no rank to any page of this graph, so the run began from 1/N."

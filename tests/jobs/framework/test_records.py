@@ -9,11 +9,11 @@ from graphs import SAMPLE, iterated, l1, sample_graph
 
 import wikirank
 from wikirank.jobs import pagerank
-from wikirank.jobs.arrays.records import PackedProtocol, pack_integers, unpack_integers
 from wikirank.jobs.blocked import pagerank as blocked
 from wikirank.jobs.framework import combining
 from wikirank.jobs.framework.counters import DANGLING_MASS, Counters, totals_as_counters
 from wikirank.jobs.framework.protocols import Node
+from wikirank.jobs.tables.records import PackedProtocol, pack_integers, unpack_integers
 from wikirank.ranking.totals import Totals
 from wikirank.runners.mapreduce import sorting
 from wikirank.runners.mapreduce.local.shuffle import shuffle

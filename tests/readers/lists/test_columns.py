@@ -12,7 +12,7 @@ from reading import both_ways, pairs
 import wikirank
 from wikirank import InputError, UsageError
 from wikirank.readers import formats, source
-from wikirank.readers.inputs import find_inputs
+from wikirank.readers.inputs.finding import find_inputs
 from wikirank.readers.records import Tally
 from wikirank.settings import Settings
 

@@ -7,8 +7,11 @@ import pytest
 from graphs import SAMPLE, iterated, l1, sample_graph
 
 import wikirank
+from wikirank.graph import rows, writing
+from wikirank.graph.loading import chunks, memory_check
+from wikirank.graph.loading.wiki import id_map
 from wikirank.readers import source
-from wikirank.runners.memory import capacity, id_map, parsing, simple_worker, stripes, writing
+from wikirank.runners.memory import simple_worker
 
 
 @pytest.fixture(params=["never", "always"])
@@ -16,8 +19,8 @@ def small_parts(request, monkeypatch):
     """Make a small graph take the paths of a large one, without kernels and with them."""
     monkeypatch.setenv("WIKIRANK_KERNELS", request.param)
     monkeypatch.setattr(source, "CHUNK_BYTES", 97)
-    monkeypatch.setattr(stripes, "_STRIPE_LINKS", 40)
-    monkeypatch.setattr(stripes, "_LEAST_STRIPE_LINKS", 10)
+    monkeypatch.setattr(rows, "_STRIPE_LINKS", 40)
+    monkeypatch.setattr(rows, "_LEAST_STRIPE_LINKS", 10)
     monkeypatch.setattr(simple_worker, "_SPAN_PAGES", 7)
     monkeypatch.setattr(writing, "_BATCH_PAGES", 3)
 
@@ -50,15 +53,15 @@ def test_ties_among_numbers_go_by_name_as_text():
 @pytest.mark.parametrize("dump", ["xml", "sql"])
 def test_parsing_in_other_processes(dump, small_parts, monkeypatch):
     monkeypatch.setattr(source, "CHUNK_BYTES", 5000)
-    monkeypatch.setattr(parsing, "_WORTH_PROCESSES_BYTES", 0)
-    monkeypatch.setattr(parsing, "cores", lambda: 3)
+    monkeypatch.setattr(chunks, "_WORTH_PROCESSES_BYTES", 0)
+    monkeypatch.setattr(chunks, "cores", lambda: 3)
     result = wikirank.rank(SAMPLE / dump, runner="memory", iterations=2)
     assert l1(result.ranks, iterated(sample_graph("wiki"), 2)) < 1e-14
 
 
 def test_a_graph_that_will_not_fit_is_refused_early(small_parts, monkeypatch, tmp_path):
-    monkeypatch.setattr(capacity, "usable_memory", lambda: 10_000)
-    monkeypatch.setattr(capacity, "_LEAST_LINKS", 20)
+    monkeypatch.setattr(memory_check, "usable_memory", lambda: 10_000)
+    monkeypatch.setattr(memory_check, "_LEAST_LINKS", 20)
     (tmp_path / "edges").write_text("1 2\n" * 10_000)
     with pytest.raises(wikirank.UsageError, match=r"first 0\.\d% .* Use --runner local"):
         wikirank.rank(tmp_path / "edges", runner="memory", output=tmp_path / "out")

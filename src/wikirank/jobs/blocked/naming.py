@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
-from wikirank.jobs.arrays.job import Received
-from wikirank.jobs.arrays.numbering import ID_COLUMNS
-from wikirank.jobs.arrays.table import Table
 from wikirank.jobs.blocked.pagerank import FlowJob
 from wikirank.jobs.blocked.stored import Address
 from wikirank.jobs.framework.counters import BLOCK_NOTE
 from wikirank.jobs.framework.protocols import FieldsProtocol
+from wikirank.jobs.tables.job import Received
+from wikirank.jobs.tables.numbering import ID_COLUMNS
+from wikirank.jobs.tables.table import Table
 from wikirank.output.results import block_row
 
 

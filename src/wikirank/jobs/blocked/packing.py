@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from wikirank.jobs.arrays import kinds
-from wikirank.jobs.arrays.job import Received, Record, deal
-from wikirank.jobs.arrays.joining import count_dropped
-from wikirank.jobs.arrays.lookup import run_starts
-from wikirank.jobs.arrays.numbering import RANGE_SHIFT
-from wikirank.jobs.arrays.records import PackedProtocol, Parts
-from wikirank.jobs.arrays.table import Table
 from wikirank.jobs.blocked.stored import BLOCK_SHIFT, StoringJob
 from wikirank.jobs.framework import counters
 from wikirank.jobs.framework.finding import FindPagesJob
 from wikirank.jobs.framework.passes import PassJob
+from wikirank.jobs.tables import kinds
+from wikirank.jobs.tables.job import Received, Record, deal
+from wikirank.jobs.tables.joining import count_dropped
+from wikirank.jobs.tables.lookup import run_starts
+from wikirank.jobs.tables.numbering import RANGE_SHIFT
+from wikirank.jobs.tables.records import PackedProtocol, Parts
+from wikirank.jobs.tables.table import Table
 from wikirank.ranking.blocks import Block, Ranks
 from wikirank.readers.records import DUPLICATE_LINKS
 

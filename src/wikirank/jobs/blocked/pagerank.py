@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wikirank.jobs.arrays.job import Received, Record, deal
-from wikirank.jobs.arrays.records import Parts
-from wikirank.jobs.arrays.table import Table
 from wikirank.jobs.blocked.stored import ADDRESS, BLOCK_SHIFT, Address, StoringJob
 from wikirank.jobs.framework.combining import MAX_HELD
 from wikirank.jobs.framework.counters import PAGES, RANK_SUM, as_counter, totals_as_counters
 from wikirank.jobs.framework.passes import PassJob
+from wikirank.jobs.tables.job import Received, Record, deal
+from wikirank.jobs.tables.records import Parts
+from wikirank.jobs.tables.table import Table
 from wikirank.ranking.totals import Plan, Totals
 
 #: page, amount: what some of a block's pages get from other blocks.

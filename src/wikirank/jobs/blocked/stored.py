@@ -9,12 +9,12 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from typing import Any, BinaryIO, NamedTuple
 
-from wikirank.jobs.arrays.job import Record, TableJob, send
-from wikirank.jobs.arrays.records import PackedProtocol, Parts
-from wikirank.jobs.arrays.table import Table
 from wikirank.jobs.framework import side
 from wikirank.jobs.framework.counters import SIDE_BYTES
-from wikirank.ranking.blocks import Block, Boundary, Links, Ranks
+from wikirank.jobs.tables.job import Record, TableJob, send
+from wikirank.jobs.tables.records import PackedProtocol, Parts
+from wikirank.jobs.tables.table import Table
+from wikirank.ranking.blocks import Block, Boundary, GroupedLinks, Ranks
 
 #: A page's id is its block, shifted by this, plus its number in the block.
 BLOCK_SHIFT = 32
@@ -167,10 +167,10 @@ class StoringJob(TableJob):
         return Ranks(values, offsets, changes)
 
 
-def _links_table(links: Links) -> Table:
+def _links_table(links: GroupedLinks) -> Table:
     table = Table(counts=links.counts, sources=links.sources)
     return table if links.weights is None else table.adding(weights=links.weights)
 
 
-def _links(table: Table) -> Links:
-    return Links(table["counts"], table["sources"], table.get("weights"))
+def _links(table: Table) -> GroupedLinks:
+    return GroupedLinks(table["counts"], table["sources"], table.get("weights"))

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from wikirank.jobs.arrays.job import Received, Record
-from wikirank.jobs.arrays.reading import ReadPagesJob
-from wikirank.jobs.arrays.records import Parts, unpack_parts
-from wikirank.jobs.arrays.table import Table, texts
 from wikirank.jobs.blocked.stored import StoringJob
 from wikirank.jobs.framework.protocols import GraphProtocol
-from wikirank.ranking.blocks import Block, Boundary, Links, Ranks
+from wikirank.jobs.tables.job import Received, Record
+from wikirank.jobs.tables.reading import ReadPagesJob
+from wikirank.jobs.tables.records import Parts, unpack_parts
+from wikirank.jobs.tables.table import Table, texts
+from wikirank.ranking.blocks import Block, Boundary, GroupedLinks, Ranks
 from wikirank.readers.records import Page
 
 _GRAPH_LINES = b"L"
@@ -53,8 +53,8 @@ class UpgradeBlocksJob(StoringJob):
         ((_, *integers, chances, values, offsets, changes),) = received.records(_BLOCK)
         degrees, targets, counts, sources, inner_counts, inner_sources = map(_integers, integers)
         block = Block(
-            Links(inner_counts, inner_sources),
-            Boundary(degrees, targets, Links(counts, sources)),
+            GroupedLinks(inner_counts, inner_sources),
+            Boundary(degrees, targets, GroupedLinks(counts, sources)),
             np.frombuffer(zlib.decompress(chances), "<f8") if chances else None,
         )
         history = (

@@ -9,10 +9,10 @@ from typing import Any
 from wikirank import kernels
 from wikirank.jobs.framework.job import Job
 from wikirank.readers import formats
+from wikirank.readers.files.text import CHUNK_BYTES, whole_records
 from wikirank.readers.formats import FORMATS
 from wikirank.readers.lists import links
 from wikirank.readers.records import BadRecord, Layout
-from wikirank.readers.text import CHUNK_BYTES, whole_records
 from wikirank.storage.hdfs import path_of
 
 #: Hadoop would end a line at a lone CR too. An XML dump is split between pages instead.

@@ -8,8 +8,8 @@ import pyarrow.compute as pc
 
 from wikirank.readers.link_table import LinkTable, bad_weight, link_table
 from wikirank.readers.lists import columns
-from wikirank.readers.lists.edge_forms import direction_column, usual_ends
 from wikirank.readers.lists.edges import BOTH_WAYS
+from wikirank.readers.lists.guessing.edge_forms import direction_column, usual_ends
 from wikirank.readers.records import BadRecord, Tally, excerpt
 from wikirank.readers.remarks import Remarks
 from wikirank.settings import Settings

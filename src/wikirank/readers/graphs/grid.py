@@ -4,9 +4,9 @@ import io
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
+from wikirank.readers.lists.guessing.sniffing import share
 from wikirank.readers.lists.headers import MOST_LINES, Rows, are_numbers
 from wikirank.readers.lists.lines import split
-from wikirank.readers.lists.sniffing import share
 
 #: So many rows and columns are looked at.
 SAMPLE = 40

@@ -9,7 +9,7 @@ from itertools import chain
 from wikirank.readers.graphs.numbered import NumberedPages
 from wikirank.readers.graphs.recognition import LABEL_LINE
 from wikirank.readers.link_table import LinkTable
-from wikirank.readers.lists import dialect
+from wikirank.readers.lists.guessing import dialect
 from wikirank.readers.records import BadRecord, Tally
 from wikirank.readers.remarks import Remarks
 from wikirank.readers.source import Source

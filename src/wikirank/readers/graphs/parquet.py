@@ -8,13 +8,13 @@ from typing import Any
 import pyarrow as pa
 from pyarrow import parquet
 
+from wikirank.readers.files.unpack import seekable
 from wikirank.readers.graphs.frames import choose_columns, frame_links
 from wikirank.readers.link_table import LinkTable
 from wikirank.readers.lists import columns
 from wikirank.readers.records import BadRecord, Tally
 from wikirank.readers.remarks import Remarks
 from wikirank.readers.source import Source
-from wikirank.readers.unpack import seekable
 from wikirank.settings import Settings
 
 _BATCH_ROWS = 1 << 20

@@ -16,10 +16,10 @@ from wikirank.jobs.framework.job import Job
 from wikirank.jobs.framework.protocols import GraphProtocol
 from wikirank.jobs.framework.task import JOB_FLAG
 from wikirank.jobs.pagerank import PageRankJob
-from wikirank.readers.inputs import find_inputs
+from wikirank.readers.inputs.finding import find_inputs
 from wikirank.readers.records import BadRecord
-from wikirank.runners.mapreduce import staging
 from wikirank.runners.mapreduce.bundle import write_bundle
+from wikirank.runners.mapreduce.cluster import staging
 from wikirank.settings import Settings
 from wikirank.storage.choose import find_files
 from wikirank.system.bundled import DEFAULT_CONF

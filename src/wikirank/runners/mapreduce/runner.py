@@ -4,8 +4,8 @@ from importlib import import_module
 
 from wikirank.errors import InputError
 from wikirank.readers.inputs import Inputs
-from wikirank.runners.mapreduce.chain import Chain
-from wikirank.runners.mapreduce.journal import Journal
+from wikirank.runners.mapreduce.chain.journal import Journal
+from wikirank.runners.mapreduce.chain.run import Chain
 from wikirank.runners.request import Outcome, Request
 
 

@@ -6,9 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from wikirank.graph import Graph
+from wikirank.graph.links import Links, drained
+from wikirank.graph.rows import RowGatherer
 from wikirank.ranking.partition import metis_blocks, random_block, require_metis
-from wikirank.runners.memory.graph import Graph, Links, drained
-from wikirank.runners.memory.stripes import RowGatherer
 from wikirank.runners.memory.workers import Slice, Vectors
 
 

@@ -11,17 +11,17 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
+from wikirank.graph.loading import load_graph
+from wikirank.graph.loading.memory_check import too_large
+from wikirank.graph.writing import best_first, export, write_blocks, write_ranks
 from wikirank.output.record import RECORDED_TOP, Pass, Phase, TopPage
 from wikirank.output.results import RankSummary, distribution_positions
 from wikirank.ranking.vectors import Floats
-from wikirank.readers.text import MAX_RECORD_BYTES
+from wikirank.readers.files.text import MAX_RECORD_BYTES
 from wikirank.runners.memory.arranging import Arrangement, arrange_blocks
-from wikirank.runners.memory.arrow import TEXT, text_array, to_numpy
-from wikirank.runners.memory.capacity import too_large
-from wikirank.runners.memory.loading import load_graph
 from wikirank.runners.memory.workers import Vectors
-from wikirank.runners.memory.writing import best_first, export, write_blocks, write_ranks
 from wikirank.runners.request import NO_START, Outcome, Request, sum_or_none
+from wikirank.system.arrow import TEXT, text_array, to_numpy
 from wikirank.system.machine import release_memory
 
 #: For a smaller graph, the passes would only have to ask for that memory again.

@@ -6,12 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from wikirank.graph.links import Links, Stripe
+from wikirank.graph.rows import RowGatherer
 from wikirank.ranking.extrapolation import Extrapolation
 from wikirank.ranking.step import ROUNDOFF, next_rank
 from wikirank.ranking.totals import Plan, Totals
 from wikirank.ranking.vectors import Floats, change_and_residual
-from wikirank.runners.memory.graph import Links, Stripe
-from wikirank.runners.memory.stripes import RowGatherer
 from wikirank.runners.memory.workers import Mapper, Slice, Vectors
 from wikirank.settings import Settings
 

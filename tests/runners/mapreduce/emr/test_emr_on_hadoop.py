@@ -10,7 +10,7 @@ import pytest
 from graphs import converged, l1, random_links
 
 from wikirank import rank
-from wikirank.runners.mapreduce import capacity, cluster_input
+from wikirank.runners.mapreduce.cluster import capacity, input
 
 pytestmark = [
     pytest.mark.hadoop,
@@ -60,7 +60,7 @@ def test_a_blocked_run_from_a_gzip_file_on_s3(wikirank, emr, logs, monkeypatch):
     text = "".join(f"{one}\t{other}\n" for one, other in links) * 30 + "# a note\rnot\ta link\n"
     emr.objects.make_bucket("data")
     emr.objects.write("s3://data/links.gz", gzip.compress(text.encode()))
-    monkeypatch.setattr(cluster_input, "UNPACKED_FROM_BYTES", 1000)
+    monkeypatch.setattr(input, "UNPACKED_FROM_BYTES", 1000)
     monkeypatch.setattr(capacity.Capacity, "bytes_a_mapper", lambda *_: 1000)
     flags = ["--method", "jacobi", "--blocks", "2", "--mappers", "2", "--reducers", "2"]
 

@@ -13,8 +13,8 @@ from graphs import iterated, l1
 
 from wikirank.errors import JobError
 from wikirank.jobs.preprocess import PreprocessJob
-from wikirank.readers.text import CHUNK_BYTES
-from wikirank.runners.mapreduce import capacity, cluster_input
+from wikirank.readers.files.text import CHUNK_BYTES
+from wikirank.runners.mapreduce.cluster import capacity, input
 
 slow = pytest.mark.slow
 
@@ -25,7 +25,7 @@ def text_of(links):
 
 @pytest.fixture
 def small_is_large(monkeypatch):
-    monkeypatch.setattr(cluster_input, "UNPACKED_FROM_BYTES", 1000)
+    monkeypatch.setattr(input, "UNPACKED_FROM_BYTES", 1000)
     monkeypatch.setattr(capacity, "_LEAST_BYTES_A_TASK", 400)
 
 
@@ -83,7 +83,7 @@ def test_any_number_of_files_fit_a_step(first_step, emr, place):
 def test_files_that_no_patterns_can_name_are_copied_on_the_cluster(
     wikirank, emr, links, monkeypatch
 ):
-    monkeypatch.setattr(cluster_input, "INPUT_CHARACTERS", 150)
+    monkeypatch.setattr(input, "INPUT_CHARACTERS", 150)
     emr.objects.make_bucket("data")
     for number in range(8):
         data = text_of(links[number // 2 :: 4] if number % 2 else [("not", "wanted")])

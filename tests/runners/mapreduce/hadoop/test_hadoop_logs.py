@@ -3,8 +3,8 @@
 import pytest
 
 from wikirank.errors import InputError, JobError
-from wikirank.runners.mapreduce.hadoop import failures
-from wikirank.runners.mapreduce.hadoop.counters import cost_from_counters
+from wikirank.runners.mapreduce.cluster import failures
+from wikirank.runners.mapreduce.cluster.counters import cost_from_counters
 
 CUT = "Error: java.io.EOFException: Unexpected end of input stream"
 

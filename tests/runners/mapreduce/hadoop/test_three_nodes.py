@@ -12,8 +12,8 @@ from graphs import ROOT, l1
 from wiki_dumps import Model
 
 import wikirank
-from wikirank.runners.mapreduce import cluster_input
-from wikirank.runners.mapreduce.capacity import Capacity
+from wikirank.runners.mapreduce.cluster import input
+from wikirank.runners.mapreduce.cluster.capacity import Capacity
 
 # The node of the second pass's first reducer is lost while that runs. `set -m` gives the command a
 # process group of its own, as it kills the task's.
@@ -63,7 +63,7 @@ def merged(models):
 @pytest.mark.skipif(not shutil.which("hadoop"), reason="run it under scripts/with-hadoop")
 def test_losing_a_node_changes_no_rank_of_merged_wikis(three_nodes, tmp_path, monkeypatch):
     # So that the largest tables count as large, and are unpacked on the cluster.
-    monkeypatch.setattr(cluster_input, "UNPACKED_FROM_BYTES", 4000)
+    monkeypatch.setattr(input, "UNPACKED_FROM_BYTES", 4000)
     monkeypatch.setattr(Capacity, "bytes_a_mapper", lambda *_: 1000)
     models = [Model(1, "dewiki"), Model(1, "frwiki")]
     models[1].pages = [page._replace(links=page.links[::2]) for page in models[1].pages]

@@ -10,14 +10,14 @@ from wikirank.errors import JobError
 from wikirank.jobs.framework.counters import Counters
 from wikirank.output.record import Cost
 from wikirank.output.units import duration
-from wikirank.runners.mapreduce.cluster_input import INPUT_CHARACTERS
+from wikirank.runners.mapreduce.cluster.counters import cost_from_counters
+from wikirank.runners.mapreduce.cluster.input import INPUT_CHARACTERS
+from wikirank.runners.mapreduce.cluster.workspace import Workspace, reads_input, run_id
 from wikirank.runners.mapreduce.emr import machines, plan, summaries
 from wikirank.runners.mapreduce.emr.cluster import check_length
 from wikirank.runners.mapreduce.emr.launcher import make_launcher
 from wikirank.runners.mapreduce.emr.ledger import Ledger, Unchecked
 from wikirank.runners.mapreduce.engine import Engine, JobResult, Step
-from wikirank.runners.mapreduce.hadoop.counters import cost_from_counters
-from wikirank.runners.mapreduce.workspace import Workspace, reads_input, run_id
 from wikirank.runners.request import Request
 from wikirank.storage.s3 import AwsError
 

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from mrjob.logs.step import _parse_step_syslog
 
 from wikirank.errors import WikirankError
-from wikirank.runners.mapreduce.hadoop import failures
+from wikirank.runners.mapreduce.cluster import failures
 from wikirank.storage.s3 import S3Store
 
 Groups = dict[str, dict[str, int]]

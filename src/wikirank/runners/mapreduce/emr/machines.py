@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from wikirank.runners.mapreduce.capacity import CONTAINER_MB, Capacity, Node
+from wikirank.runners.mapreduce.cluster.capacity import CONTAINER_MB, Capacity, Node
 
 #: A group or a fleet.
 Group = Mapping[str, Any]

@@ -9,17 +9,18 @@ from typing import Any, BinaryIO
 
 from wikirank.output.progress import Progress
 from wikirank.output.units import printable, size
-from wikirank.readers.inputs import Inputs, find_inputs
+from wikirank.readers.inputs import Inputs
+from wikirank.readers.inputs.finding import find_inputs
 from wikirank.readers.records import Tally
 from wikirank.readers.source import Source
-from wikirank.runners.mapreduce.chain import saving_note
+from wikirank.runners.mapreduce.chain.dry_run import planned_steps
+from wikirank.runners.mapreduce.chain.shuffle_tip import shuffle_tip
+from wikirank.runners.mapreduce.cluster.staging import ENDINGS, Way
+from wikirank.runners.mapreduce.cluster.workspace import Workspace
 from wikirank.runners.mapreduce.emr import machines
 from wikirank.runners.mapreduce.emr.launcher import emr_flags, make_launcher
 from wikirank.runners.mapreduce.emr.runner import EmrRunner
 from wikirank.runners.mapreduce.engine import Step
-from wikirank.runners.mapreduce.rehearsal import rehearse
-from wikirank.runners.mapreduce.staging import ENDINGS, Way
-from wikirank.runners.mapreduce.workspace import Workspace
 from wikirank.runners.request import Request
 from wikirank.settings import Settings
 from wikirank.storage import File, is_remote
@@ -48,7 +49,7 @@ def announcement(
     else:
         cluster = f"{launcher.cluster.id}, which will be left running"
     names = ["unpack-input"] if any(map(workspace.input.needs_unpacking, sources)) else []
-    names += _job_names(rehearse(request.inputs, request.settings))
+    names += _job_names(planned_steps(request.inputs, request.settings))
     jobs = ", ".join(names) + ("" if sources else "; those that have finished are not repeated")
     sent = [one.file for one in sources if workspace.input.way_of(one) is not Way.IN_PLACE]
     uploads = "wikirank's code, and no input"
@@ -84,13 +85,13 @@ def dry_run(names: list[str], settings: Settings) -> dict[str, Any]:
         notes.append("No region is set. A real run needs --region or `aws configure`.")
     if not any(map(is_remote, [*names, settings.page_list or ""])):
         inputs = find_inputs(names, settings)
-        steps = rehearse(inputs, settings)
+        steps = planned_steps(inputs, settings)
         first = steps[0]
-        notes += filter(None, [saving_note(inputs, settings)])
+        notes += filter(None, [shuffle_tip(inputs, settings)])
     else:
         rules = "wiki" if settings.format in ("xml", "sql", "enterprise") else settings.rules
         inputs = Inputs((), settings.format, rules, Tally())
-        steps = rehearse(inputs, settings)
+        steps = planned_steps(inputs, settings)
         first = _with_unread_input(steps[0], names)
         notes.append(
             "Remote input was not read. A real run names the files that it finds there, chooses "

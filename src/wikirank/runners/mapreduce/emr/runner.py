@@ -15,7 +15,7 @@ from mrjob.logs.counters import _format_counters
 from mrjob.setup import UploadDirManager
 
 from wikirank.errors import InputError, UsageError
-from wikirank.runners.mapreduce import globs
+from wikirank.runners.mapreduce.cluster import globs
 from wikirank.runners.mapreduce.emr import cluster_request
 from wikirank.runners.mapreduce.emr.account import Account
 from wikirank.runners.mapreduce.emr.cluster import Cluster, check_length

@@ -11,10 +11,10 @@ from typing import Any
 from wikirank.errors import JobError
 from wikirank.jobs.framework.counters import Counters
 from wikirank.jobs.top_k import TopKJob
-from wikirank.runners.mapreduce.capacity import Capacity, Node
+from wikirank.runners.mapreduce.cluster.capacity import Capacity, Node
+from wikirank.runners.mapreduce.cluster.counters import cost_from_counters
+from wikirank.runners.mapreduce.cluster.workspace import Workspace, reads_input, run_id
 from wikirank.runners.mapreduce.engine import Engine, JobResult, Step, mrjob_flags
-from wikirank.runners.mapreduce.hadoop.counters import cost_from_counters
-from wikirank.runners.mapreduce.workspace import Workspace, reads_input, run_id
 from wikirank.runners.request import Request
 from wikirank.storage.hdfs import HdfsStore
 

@@ -12,8 +12,8 @@ from mrjob.hadoop import HadoopJobRunner, fully_qualify_hdfs_path
 from mrjob.logs.step import _interpret_hadoop_jar_command_stderr
 
 from wikirank.errors import InputError, JobError, UsageError, WikirankError
-from wikirank.runners.mapreduce.capacity import Node
-from wikirank.runners.mapreduce.hadoop import failures
+from wikirank.runners.mapreduce.cluster import failures
+from wikirank.runners.mapreduce.cluster.capacity import Node
 from wikirank.storage.hdfs import find_hadoop
 
 _PROGRESS = re.compile(r"map (\d+)% reduce (\d+)%")

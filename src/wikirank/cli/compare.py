@@ -1,0 +1,104 @@
+"""The command line: `wikirank compare RUN RUN...`, or `python -m wikirank.compare`."""
+
+import argparse
+import math
+import os
+from pathlib import Path
+
+from wikirank.cli.parser import INTERRUPTED, CommandParser
+from wikirank.errors import InputError, UsageError, WikirankError
+from wikirank.output.folder import write_whole
+from wikirank.output.terminal import show, tell
+from wikirank.output.units import printable
+from wikirank.settings import Settings
+
+_DIFFERENT = 1
+
+_DESCRIPTION = """\
+Compare runs: time, passes, bytes, and how far their ranks agree. The first is the baseline.
+A RUN is an output folder, a list of `name TAB rank` lines, or a folder of part-* files."""
+
+_EXAMPLES = """\
+examples:
+  wikirank compare nodes-5 nodes-10
+  wikirank compare simple jacobi gauss-seidel --markdown > results.md
+  wikirank compare nodes-5 nodes-10 --html comparison.html
+  wikirank compare reference answer.tsv --tolerance 1e-6
+  wikirank compare reference top100.tsv --tolerance 1e-6 --top 100
+  wikirank compare reference answers/* --tolerance 1e-6 --rounded --json
+
+exit status: 0 done; 1 a result is not within --tolerance; 2 bad usage, or one is unreadable"""
+
+
+def main(argv: list[str] | None = None) -> int:
+    try:
+        return _compare(_parse(argv))
+    except WikirankError as error:
+        tell(f"wikirank: {printable(str(error))}")
+        return error.exit_status
+    except KeyboardInterrupt:
+        return INTERRUPTED
+
+
+def _parse(argv: list[str] | None) -> argparse.Namespace:
+    parser = CommandParser(
+        prog="wikirank compare",
+        usage="%(prog)s RUN RUN... [options]",
+        description=_DESCRIPTION,
+        epilog=_EXAMPLES,
+    )
+    add = parser.add_argument
+    add("runs", nargs="*", metavar="RUN", help="two or more")
+    add("--markdown", action="store_true", help="print Markdown, to paste into a write-up")
+    add("--json", action="store_true", help="print each answer's verdict and figures as JSON")
+    add("--html", type=Path, metavar="FILE", help="also write a page with overlaid charts")
+    add("--tolerance", type=float, metavar="T", help="exit with 1 if an L1 distance is above T")
+    add("--rounded", action="store_true", help="allow each page half a unit of its last digit")
+    add(
+        "--top",
+        type=int,
+        metavar="K",
+        help="pages in the overlap (default: 100); if given, a list may stop after its best K",
+    )
+    add("--encoding", metavar="NAME", help="of lists that are not UTF-8 and do not say so")
+    args = parser.parse_intermixed_args(argv)
+    if len(args.runs) < 2:
+        parser.error("Name at least two runs or lists, the baseline first")
+    if args.tolerance is not None and not 0 <= args.tolerance < math.inf:
+        parser.error(f"--tolerance must be a number from 0 up, not {args.tolerance}")
+    if args.rounded and args.tolerance is None:
+        parser.error("--rounded adds to a tolerance. Give one, such as --tolerance 1e-9")
+    if args.json and args.markdown:
+        parser.error("--json and --markdown are two ways to print. Give one")
+    # These two flags are checked as a run checks them.
+    Settings(top=1 if args.top is None else args.top, encoding=args.encoding)
+    if (
+        args.html
+        and os.path.exists(args.html)
+        and args.html.suffix.lower() not in (".html", ".htm")
+    ):
+        raise UsageError(f"--html would overwrite {args.html}. Name a file that ends in .html.")
+    return args
+
+
+def _compare(args: argparse.Namespace) -> int:
+    # Late, so that --help and a mistyped flag need not wait for NumPy and Arrow.
+    from wikirank.compare import page, text, verdicts
+    from wikirank.compare.comparison import compare
+    from wikirank.compare.sides import load_sides
+
+    sides = load_sides(args.runs, args.encoding, args.rounded)
+    comparison = compare(sides, args.tolerance, args.top)
+    if args.html:
+        try:
+            write_whole(args.html, page.render(comparison))
+        except OSError as error:
+            raise UsageError(f"{args.html}: {error.strerror}. Name another --html file.") from None
+    if args.json:
+        show(verdicts.as_json(sides[0].label, comparison.verdicts))
+    elif len(sides) > 2 or len(comparison.sides) > 1:
+        show((text.as_markdown if args.markdown else text.for_terminal)(comparison))
+    if problems := [one.reason for one in comparison.verdicts if one.verdict == "unreadable"]:
+        others = f" {len(problems) - 1:,} more cannot be read." if len(problems) > 1 else ""
+        raise InputError(problems[0] + others)
+    return _DIFFERENT if any(one.verdict == "fail" for one in comparison.verdicts) else 0

@@ -1,0 +1,78 @@
+"""Links as columns of page ids, and the stripes in which a graph keeps them."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from wikirank.ranking.vectors import Floats
+
+
+class Links(NamedTuple):
+    """Columns of int32 page ids, and of weights if the links have any."""
+
+    sources: np.ndarray
+    targets: np.ndarray
+    weights: Floats | None = None
+
+    def only(self, wanted: np.ndarray) -> "Links":
+        weights = None if self.weights is None else self.weights[wanted]
+        return Links(self.sources[wanted], self.targets[wanted], weights)
+
+    def renumbered(self, ids: np.ndarray) -> "Links":
+        return Links(ids.take(self.sources), ids.take(self.targets), self.weights)
+
+    @classmethod
+    def joined(cls, parts: list["Links"]) -> "Links":
+        """All parts have weights, or none has."""
+        nothing = np.zeros(0, np.int32)
+        weights = [part.weights for part in parts if part.weights is not None]
+        return cls(
+            np.concatenate([nothing, *(part.sources for part in parts)]),
+            np.concatenate([nothing, *(part.targets for part in parts)]),
+            np.concatenate(weights) if weights else None,
+        )
+
+
+class Stripe(Protocol):
+    """The distinct links to a range of pages. Threads work on a stripe each."""
+
+    @property
+    def pages(self) -> slice: ...
+
+    @property
+    def weights(self) -> Floats | None: ...
+
+    def __len__(self) -> int: ...
+
+    def links(self) -> Links: ...
+
+    def in_degrees(self) -> np.ndarray: ...
+
+    def count_sources(self, out_degrees: np.ndarray) -> None: ...
+
+    def add_shares(self, shares: Floats, sums: Floats) -> None:
+        """Add to its pages' `sums` the shares of the pages that link to them, times any weights."""
+
+
+class Gatherer(Protocol):
+    """Takes links in any order, and sorts them into stripes."""
+
+    #: How many links it has been given.
+    count: int
+    #: What a link costs at the peak of a run.
+    bytes_a_link: int
+
+    def add(self, links: Links) -> None: ...
+
+    def drain(self) -> Iterator[Links]:
+        """Hand all links back, repeats included, and hold them no longer."""
+
+    def finish(self, pages: int) -> Sequence[Stripe]:
+        """Stripes that cover the pages in order. Repeats are dropped, and their weights added."""
+
+
+def drained(stripes: list[Stripe]) -> Iterator[Links]:
+    """The stripes' links. Each is let go as the next is asked for."""
+    while stripes:
+        yield stripes.pop(0).links()

@@ -1,0 +1,1 @@
+"""A graph from a wiki's dump, under the wiki rules."""

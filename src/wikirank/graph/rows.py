@@ -1,0 +1,108 @@
+"""Stripes without the compiler: rows of a sparse matrix, with the links to one page a row."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from wikirank.graph.links import Links
+from wikirank.ranking.sparse import Matrix, group, make_distinct
+from wikirank.ranking.vectors import Floats
+from wikirank.system.machine import cores
+from wikirank.system.threads import in_threads
+
+_STRIPE_LINKS = 1 << 20
+_LEAST_STRIPE_LINKS = 1 << 16
+_MOST_STRIPES = 1024
+
+
+@dataclass
+class Rows:
+    """The links to its i-th page come from sources[ends[i]:ends[i + 1]]."""
+
+    pages: slice
+    ends: np.ndarray
+    sources: np.ndarray
+    weights: Floats | None
+    #: SciPy wants a weight for each link. One array of ones serves all stripes.
+    ones: Floats
+
+    def __len__(self) -> int:
+        return len(self.sources)
+
+    def links(self) -> Links:
+        pages = np.arange(self.pages.start, self.pages.stop, dtype=np.int32)
+        return Links(self.sources, np.repeat(pages, self.in_degrees()), self.weights)
+
+    def in_degrees(self) -> np.ndarray:
+        return np.diff(self.ends)
+
+    def count_sources(self, out_degrees: np.ndarray) -> None:
+        np.add.at(out_degrees, self.sources, np.int32(1))
+
+    def add_shares(self, shares: Floats, sums: Floats) -> None:
+        weights = self.ones if self.weights is None else self.weights
+        Matrix(self.ends, self.sources, weights).add_product(shares, sums)
+
+
+class RowGatherer:
+    """Two counting sorts, by stripe and then by page, which keep to the cache."""
+
+    def __init__(self, weighted: bool) -> None:
+        self._parts: list[Links] = []
+        self.count = 0
+        self.bytes_a_link = 48 if weighted else 20
+
+    def add(self, links: Links) -> None:
+        self._parts.append(links)
+        self.count += len(links.sources)
+
+    def drain(self) -> Iterator[Links]:
+        while self._parts:
+            yield self._parts.pop()
+
+    def finish(self, pages: int) -> Sequence[Rows]:
+        parts, self._parts = self._parts, []
+        if any(part.weights is not None for part in parts):
+            return [_weighted_rows(Links.joined(parts), pages)]
+        bounds = _stripe_bounds(parts, pages)
+        count = len(bounds) - 1
+        stripe_of = np.repeat(np.arange(count, dtype=np.uint16), np.diff(bounds))
+
+        def by_stripe(_: int) -> tuple[np.ndarray, ...]:
+            sources, targets, _weights = parts.pop()
+            return group(stripe_of.take(targets), count, sources, targets)
+
+        def by_page(stripe: int) -> tuple[np.ndarray, np.ndarray]:
+            own = [(slice(*ends[stripe : stripe + 2]), one, other) for ends, one, other in dealt]
+            links = Links.joined([Links(one[rows], other[rows]) for rows, one, other in own])
+            first, end = bounds[stripe : stripe + 2]
+            ends, sources = group(links.targets - first, end - first, links.sources)
+            return ends, make_distinct(ends, sources)
+
+        dealt = in_threads(by_stripe, range(len(parts)))
+        rows = in_threads(by_page, range(count))
+        ones = np.ones(max(len(sources) for _, sources in rows))
+        return [Rows(slice(*bounds[n : n + 2]), *row, None, ones) for n, row in enumerate(rows)]
+
+
+def _weighted_rows(links: Links, pages: int) -> Rows:
+    keys, places = np.unique(
+        links.targets.astype(np.int64) << 32 | links.sources, return_inverse=True
+    )
+    ends = (keys >> 32).searchsorted(np.arange(pages + 1)).astype(np.int32)
+    weights = np.bincount(places, links.weights).astype(float, copy=False)
+    return Rows(slice(0, pages), ends, keys.astype(np.int32), weights, np.ones(0))
+
+
+def _stripe_bounds(parts: list[Links], pages: int) -> list[int]:
+    """Ranges of pages with about as many links to each, going by a sample."""
+    links = sum(len(part.targets) for part in parts)
+    count = cores() * math.ceil(links / _STRIPE_LINKS / cores())
+    count = min(count, links // _LEAST_STRIPE_LINKS, _MOST_STRIPES)
+    if count < 2:
+        return [0, pages]
+    step = max(1, links // (count * 1000))
+    sample = np.sort(np.concatenate([part.targets[::step] for part in parts]))
+    return sorted({0, *(int(sample[len(sample) * one // count]) for one in range(1, count)), pages})

@@ -1,0 +1,137 @@
+"""Stripes with the compiler: six bytes a link while reading, then four. See `kernels.tiles`."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from wikirank.graph.links import Links, Stripe
+from wikirank.kernels import tiles
+from wikirank.kernels.tiles import TILE_PAGES
+from wikirank.ranking.vectors import Floats
+from wikirank.system.growing import with_room, zeros
+from wikirank.system.machine import release_memory
+from wikirank.system.threads import in_threads
+
+#: Links wait until they are so many, as dealing them out costs Python's time for each tile.
+_BATCH_LINKS = 1 << 19
+_NO_WEIGHTS = np.zeros(0)
+
+
+@dataclass(frozen=True)
+class Tile:
+    """A sealed tile: four bytes a link."""
+
+    pages: slice
+    source_offsets: np.ndarray
+    target_offsets: np.ndarray
+    weights: Floats | None
+    bands: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.target_offsets)
+
+    def links(self) -> Links:
+        firsts = np.arange(len(self.bands) - 1, dtype=np.int32) * TILE_PAGES
+        sources = np.repeat(firsts, np.diff(self.bands)) + self.source_offsets
+        return Links(sources, self.target_offsets + np.int32(self.pages.start), self.weights)
+
+    def in_degrees(self) -> np.ndarray:
+        degrees = np.zeros(self.pages.stop - self.pages.start, np.int32)
+        tiles.count(self.target_offsets, np.array([0, len(self)]), degrees)
+        return degrees
+
+    def count_sources(self, out_degrees: np.ndarray) -> None:
+        tiles.count(self.source_offsets, self.bands, out_degrees)
+
+    def add_shares(self, shares: Floats, sums: Floats) -> None:
+        weights = _NO_WEIGHTS if self.weights is None else self.weights
+        tiles.add_shares(
+            (self.source_offsets, self.target_offsets, weights), self.bands, shares, sums
+        )
+
+
+class _OpenTile:
+    """The links that a tile has been given so far, in columns with room to spare."""
+
+    def __init__(self, first: int, weighted: bool) -> None:
+        self._first, self._weighted, self._count = first, weighted, 0
+        self._columns: list[np.ndarray]
+        self._columns = [np.zeros(0, np.int32), np.zeros(0, np.uint16), _NO_WEIGHTS]
+
+    def append(self, columns: tiles.Links, rows: slice) -> None:
+        used, self._count = self._count, self._count + rows.stop - rows.start
+        for column in range(3 if self._weighted else 2):
+            self._columns[column] = with_room(self._columns[column], used, self._count)
+            self._columns[column][used : self._count] = columns[column][rows]
+
+    def links(self) -> Links:
+        sources, offsets, weights = self._take()
+        return Links(sources, offsets + np.int32(self._first), weights if self._weighted else None)
+
+    def sealed(self, pages: int) -> Tile:
+        columns = sources, _, _ = self._take()
+        if not (sources[:-1] <= sources[1:]).all():
+            tiles.sort_by_source(
+                columns, tuple(zeros(len(one), one.dtype) for one in columns), pages
+            )
+        count = tiles.drop_repeats(columns)
+        sources, offsets, weights = (column[:count] for column in columns)
+        bands = sources.searchsorted(np.arange(0, pages, TILE_PAGES, dtype=np.int32))
+        source_offsets = zeros(count, np.uint16)
+        np.copyto(source_offsets, sources, casting="unsafe")
+        own = slice(self._first, min(self._first + TILE_PAGES, pages))
+        return Tile(
+            own,
+            source_offsets,
+            offsets,
+            weights if self._weighted else None,
+            np.append(bands, count),
+        )
+
+    def _take(self) -> tuple[np.ndarray, ...]:
+        columns, self._columns = self._columns, []
+        return tuple(column[: self._count] for column in columns)
+
+
+class TileGatherer:
+    """Deals links out to their tiles as they come, and sorts each tile at the end."""
+
+    def __init__(self, weighted: bool) -> None:
+        self._weighted = weighted
+        self._tiles: list[_OpenTile] = []
+        self._waiting: list[Links] = []
+        self._dealt = self.count = 0
+        self.bytes_a_link = 14 if weighted else 6
+
+    def add(self, links: Links) -> None:
+        self._waiting.append(links)
+        self.count += len(links.sources)
+        if self.count - self._dealt >= _BATCH_LINKS:
+            self._deal()
+
+    def drain(self) -> Iterator[Links]:
+        self._deal()
+        while self._tiles:
+            yield self._tiles.pop().links()
+
+    def finish(self, pages: int) -> list[Stripe]:
+        self._deal()
+        self._cover(pages)
+        release_memory()
+        waiting, self._tiles = self._tiles, []
+        return in_threads(lambda tile: tile.sealed(pages), waiting)
+
+    def _deal(self) -> None:
+        sources, targets, weights = Links.joined(self._waiting)
+        self._waiting, self._dealt = [], self.count
+        weights = _NO_WEIGHTS if weights is None else weights
+        self._cover(int(targets.max(initial=-1)) + 1)
+        dealt = np.empty_like(sources), np.empty(len(targets), np.uint16), np.empty_like(weights)
+        bounds = tiles.deal((sources, targets, weights), dealt, len(self._tiles))
+        for number in np.flatnonzero(np.diff(bounds)).tolist():
+            self._tiles[number].append(dealt, slice(*bounds[number : number + 2].tolist()))
+
+    def _cover(self, pages: int) -> None:
+        while len(self._tiles) * TILE_PAGES < pages:
+            self._tiles.append(_OpenTile(len(self._tiles) * TILE_PAGES, self._weighted))

@@ -1,0 +1,100 @@
+"""Named columns, and how they are cut into records."""
+
+import zlib
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from wikirank.jobs.tables.records import Parts, pack_integers, unpack_integers
+
+#: A record holds at most this many rows, so no line is longer than a few megabytes.
+RECORD_ROWS = 1 << 17
+
+_TEXT, _INTEGERS = b"t", b"i"
+#: Floats are packed as the integers that have the same bits.
+_FLOAT_BITS = {b"d": np.uint64, b"f": np.uint32}
+
+
+class Table(dict[str, np.ndarray]):
+    """Columns of integers, floats or names. A table without rows has any column, empty."""
+
+    def __missing__(self, name: str) -> np.ndarray:
+        if self.rows:
+            raise KeyError(name)
+        return np.zeros(0, np.int64)
+
+    @property
+    def rows(self) -> int:
+        return max(map(len, self.values()), default=0)
+
+    def take(self, rows: np.ndarray | slice) -> "Table":
+        return Table({name: column[rows] for name, column in self.items()})
+
+    def only(self, *names: str) -> "Table":
+        """Those of these columns that it has."""
+        return Table({name: self[name] for name in names if name in self})
+
+    def without(self, *names: str) -> "Table":
+        return Table({name: column for name, column in self.items() if name not in names})
+
+    def adding(self, **columns: np.ndarray) -> "Table":
+        return Table(self, **columns)
+
+    def split(self, keys: np.ndarray) -> Iterator[tuple[int, "Table"]]:
+        """The rows of each key, in their order. Keys are not negative."""
+        if not len(keys):
+            return
+        # For keys of up to 16 bits, NumPy's stable sort is a radix sort.
+        order = keys.astype(np.min_scalar_type(int(keys.max()))).argsort(kind="stable")
+        counts = np.bincount(keys)
+        present = np.flatnonzero(counts)
+        spans = pairwise([0, *counts[present].cumsum().tolist()])
+        for key, (start, end) in zip(present.tolist(), spans, strict=True):
+            yield key, self.take(order[start:end])
+
+    def records(self, kind: bytes) -> Iterator[Parts]:
+        """`joined` puts them together again, even if the columns differ in length."""
+        names = " ".join(self).encode()
+        for first in range(0, self.rows, RECORD_ROWS):
+            piece = self.take(slice(first, first + RECORD_ROWS))
+            yield [kind, names, *map(_pack, piece.values())]
+
+    @classmethod
+    def joined(cls, records: Iterable[Parts]) -> "Table":
+        return cls.stacked(map(cls.of, records))
+
+    @classmethod
+    def of(cls, record: Parts) -> "Table":
+        _, names, *columns = record
+        return cls(zip(names.decode().split(), map(_unpack, columns), strict=True))
+
+    @classmethod
+    def stacked(cls, tables: Iterable["Table"]) -> "Table":
+        pieces = defaultdict(list)
+        for table in tables:
+            for name, column in table.items():
+                pieces[name].append(column)
+        return cls({name: np.concatenate(columns) for name, columns in pieces.items()})
+
+
+def texts(names: Collection[bytes]) -> np.ndarray:
+    """A column of names."""
+    return np.fromiter(names, object, len(names))
+
+
+def _pack(column: np.ndarray) -> bytes:
+    if column.dtype == object:
+        return _TEXT + zlib.compress(b"\n".join([*column.tolist(), b""]), 1)
+    if (code := column.dtype.char.encode()) in _FLOAT_BITS:
+        return code + pack_integers(column.view(_FLOAT_BITS[code]))
+    return _INTEGERS + pack_integers(column)
+
+
+def _unpack(data: bytes) -> np.ndarray:
+    code = data[:1]
+    if code == _TEXT:
+        return texts(zlib.decompress(data[1:]).split(b"\n")[:-1])
+    values = unpack_integers(data[1:])
+    return values if code == _INTEGERS else values.astype(_FLOAT_BITS[code]).view(code.decode())

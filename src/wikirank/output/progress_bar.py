@@ -1,0 +1,127 @@
+"""What a run says on stderr while it works."""
+
+import sys
+import time
+from typing import Any
+
+from wikirank.output.progress import Progress
+from wikirank.output.record import Pass
+from wikirank.output.terminal import tell
+from wikirank.output.units import duration, size
+from wikirank.system import signals
+
+#: Where there is no terminal to draw on, a line is printed about this often.
+_SECONDS_BETWEEN_LINES = 5
+_SECONDS_FOR_A_SPEED = 0.5
+
+
+class TerminalProgress(Progress):
+    """A live bar on a terminal, an occasional line in a log, or nothing if `quiet`."""
+
+    def __init__(self, quiet: bool) -> None:
+        self._quiet = quiet
+        self._bar: Any = None
+        self._stage = ""
+        self._last_line = time.monotonic()
+        self._meter = ReadingMeter()
+
+    def __enter__(self) -> "TerminalProgress":
+        if not self._quiet and sys.stderr and sys.stderr.isatty():
+            from rich import progress
+            from rich.console import Console
+
+            self._bar = progress.Progress(
+                progress.SpinnerColumn(),
+                progress.TextColumn("{task.description}", markup=False),
+                progress.BarColumn(bar_width=20),
+                progress.TimeElapsedColumn(),
+                progress.TextColumn("{task.fields[detail]}", style="dim"),
+                console=Console(stderr=True),
+                transient=True,
+                redirect_stdout=False,
+            )
+            self._task = self._bar.add_task("", total=None, detail="")
+            self._bar.start()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        if self._bar:
+            self._bar.stop()
+
+    def stage(self, description: str) -> None:
+        was_reading, self._stage, self._meter = self._meter.first, description, ReadingMeter()
+        if self._bar:
+            if was_reading:
+                self._bar.update(self._task, detail="")
+            self._bar.update(self._task, description=description)
+            self._bar.tasks[0].total = None  # `update` cannot make it unknown again
+        else:
+            self._now_and_then(description)
+
+    def advance(self, share: float) -> None:
+        share = min(share, 0.99)
+        if self._bar:
+            self._bar.update(self._task, total=1, completed=share)
+        else:
+            self._now_and_then(f"{self._stage}: {share:.0%}")
+
+    def reading(self, done_bytes: int, total_bytes: int) -> None:
+        text = self._meter.describe(done_bytes, total_bytes)
+        if self._bar:
+            share = min(done_bytes / max(total_bytes, 1), 0.99)
+            self._bar.update(self._task, total=1, completed=share, detail=text)
+        else:
+            self._now_and_then(f"{self._stage}: {text}")
+
+    def check_interrupted(self) -> None:
+        signals.check()
+
+    def passed(self, done: Pass) -> None:
+        text = f"pass {done.number}: error at most {done.error_bound:.1e}"
+        if self._bar:
+            self._bar.update(self._task, detail=text)
+        elif done.seconds >= _SECONDS_BETWEEN_LINES:
+            shuffled = f", {size(done.shuffle_bytes)} shuffled" if done.shuffle_bytes else ""
+            self.say(f"{text.capitalize()}, {duration(done.seconds)}{shuffled}")
+        else:
+            self._now_and_then(text.capitalize())
+
+    def say(self, text: str) -> None:
+        self._last_line = time.monotonic()
+        if self._bar:
+            self._bar.console.print(
+                text, markup=False, highlight=False, emoji=False, soft_wrap=True
+            )
+        elif not self._quiet:
+            tell(text)
+
+    def _now_and_then(self, text: str) -> None:
+        if time.monotonic() - self._last_line >= _SECONDS_BETWEEN_LINES:
+            self.say(text)
+
+
+class ReadingMeter:
+    """Puts the progress of one stage's reading into words."""
+
+    def __init__(self) -> None:
+        #: The time and the bytes of the first report. A download may start part of the way.
+        self.first: tuple[float, int] | None = None
+
+    def describe(self, done_bytes: int, total_bytes: int) -> str:
+        now = time.monotonic()
+        since, bytes_then = self.first = self.first or (now, done_bytes)
+        text = f"{size(done_bytes)} of {size(total_bytes)}"
+        if now - since >= _SECONDS_FOR_A_SPEED and done_bytes > bytes_then:
+            speed = (done_bytes - bytes_then) / (now - since)
+            text += f", {size(speed)}/s, {_rough(max(total_bytes - done_bytes, 0) / speed)} left"
+        return text
+
+
+def _rough(seconds: float) -> str:
+    """
+    >>> _rough(4.2), _rough(400), _rough(9000)
+    ('4 s', '7 min', '2.5 h')
+    """
+    if seconds < 100:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"

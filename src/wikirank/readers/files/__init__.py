@@ -1,0 +1,1 @@
+"""From a stored file to UTF-8 text, whatever it is packed with."""

@@ -1,0 +1,220 @@
+"""Open plain and packed files, told apart by content. A cut or corrupt one is an error."""
+
+import io
+import re
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from typing import Any, BinaryIO
+
+from wikirank.errors import InputError, WikirankError
+from wikirank.readers.files import bzip2
+from wikirank.storage import File
+from wikirank.storage.local import LocalStore
+
+#: Just under two bz2 blocks, so that the head also tells the compression ratio.
+HEAD_BYTES = 1_790_000
+
+_BZ2_START = re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)")
+
+#: Told, in any thread, how many more of a file's own bytes have been read.
+OnRead = Callable[[int], None]
+
+_PACKINGS = {
+    "gzip": rb"\x1f\x8b",
+    "zip": rb"PK(\x03\x04|\x05\x06)",
+    "xz": rb"\xfd7zXZ\x00",
+    "zstd": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",  # a frame, or one to skip
+    "7z": rb"7z\xbc\xaf\x27\x1c",
+    "rar": rb"Rar!\x1a\x07",
+    "lz4": rb"\x04\x22\x4d\x18",
+}
+_UNREAD = ("7z", "rar", "lz4")
+_OF_ITS_OWN_KIND = re.compile(r"\.(gz|bz2|xz|zst|zip|tgz|html)$", re.IGNORECASE)
+
+
+class HoldsFiles(InputError):
+    """A zip archive that is more than one packed file. Those who read folders catch this."""
+
+    def __init__(self, message: str, files: list[File] | None = None) -> None:
+        super().__init__(message)
+        self.files = files or []
+
+
+def peek(file: File) -> tuple[str | None, bytes, int]:
+    """The file's compression, its first unpacked bytes, and an estimate of its unpacked size."""
+    with ExitStack() as stack, _blaming(file):
+        raw: Any = stack.enter_context(file.store.open(file.name))
+        compression = _compression(file, raw.peek(10)[:10])
+        if compression == "zip":
+            member = _only_member(file)
+            stream = stack.enter_context(member.store.open(member.name))
+            return compression, stream.read(HEAD_BYTES), member.size
+        counted: Any = _Counted(raw)
+        head = _sequential(counted, compression).read(HEAD_BYTES)
+        if len(head) < HEAD_BYTES:
+            return compression, head, len(head)
+        # Without this a cut download would be found only after hours of unpacking.
+        if compression == "bz2" and not bzip2.ends_a_stream(file.store.tail(file.name)):
+            raise EOFError("it lacks bz2's end mark")
+        estimate = file.size * len(head) // counted.bytes
+        if compression == "gzip" and isinstance(file.store, LocalStore):
+            estimate = _gzip_size(file, estimate)
+        return compression, head, estimate
+
+
+def _gzip_size(file: File, estimate: int) -> int:
+    """gzip ends with the size of its last member, modulo 2**32. Mostly it has only that one."""
+    rest = int.from_bytes(file.store.tail(file.name)[-4:], "little")
+    size = rest + (max(0, round((estimate - rest) / 2**32)) << 32)
+    return size if estimate * 0.6 < size < estimate * 10 else estimate
+
+
+def archive_of(file: File) -> File:
+    """The file on storage that holds this one, which is mostly the same."""
+    archive = getattr(file.store, "archive", None)
+    return archive_of(archive) if archive else file
+
+
+def unheard(count: int) -> None:
+    """An `OnRead` for when nobody shows progress."""
+
+
+@contextmanager
+def unpacked(file: File, compression: str | None, on_read: OnRead = unheard) -> Iterator[BinaryIO]:
+    """A stream of the file's unpacked bytes."""
+    with ExitStack() as stack, _blaming(file):
+        if compression == "zip":
+            member = _only_member(file)
+            on_read, file = _in_proportion(on_read, file.size, member.size), member
+        raw: Any = _Counted(stack.enter_context(file.store.open(file.name)), on_read, 1 << 18)
+        if compression == "bz2":
+            yield stack.enter_context(bzip2.opened(file, raw))
+        else:
+            yield _sequential(raw, compression)
+
+
+@contextmanager
+def seekable(file: File, compression: str | None = None) -> Iterator[BinaryIO]:
+    """The unpacked bytes for a format whose index is at its end. It may take a copy."""
+    if compression is None and isinstance(file.store, LocalStore):
+        with _blaming(file):
+            stream = file.store.open(file.name)
+        with stream:
+            yield stream
+        return
+    import shutil
+    import tempfile
+
+    with tempfile.TemporaryFile(prefix="wikirank-") as copy:
+        with unpacked(file, compression) as original:
+            shutil.copyfileobj(original, copy, 1 << 20)
+        copy.seek(0)
+        yield copy
+
+
+def _only_member(file: File) -> File:
+    from wikirank.readers.files.archives import ZipStore
+
+    members = ZipStore(file, partial(seekable, file)).members()
+    if len(members) != 1 or _OF_ITS_OWN_KIND.search(members[0].name):
+        raise HoldsFiles(f"{file.name} holds more than one plain file. Unpack it first.", members)
+    return members[0]
+
+
+def _in_proportion(on_read: OnRead, packed: int, size: int) -> OnRead:
+    return lambda count: on_read(count * packed // max(size, 1))
+
+
+def _compression(file: File, start: bytes) -> str | None:
+    if _BZ2_START.match(start) or re.fullmatch(rb"BZh[1-9][^\n]*", start[:5]):
+        return "bz2"
+    packing = next((name for name, mark in _PACKINGS.items() if re.match(mark, start)), None)
+    if packing in _UNREAD:
+        raise InputError(
+            f"{file.name} is packed with {packing}, and wikirank reads plain, gzip, bz2, zip, xz "
+            "and zstd files. Unpack it first."
+        )
+    return packing
+
+
+def _sequential(raw: Any, compression: str | None) -> Any:
+    if compression == "gzip":
+        from isal import igzip
+
+        return igzip.open(raw)
+    if compression == "xz":
+        return io.BufferedReader(_Xz(raw))
+    if compression == "zstd":
+        import pyarrow
+
+        return pyarrow.CompressedInputStream(raw, "zstd")
+    return bzip2.Sequential(raw) if compression == "bz2" else raw
+
+
+class _Xz(io.RawIOBase):
+    """`lzma.open` would stop without a word at a later stream whose start is damaged."""
+
+    def __init__(self, raw: BinaryIO) -> None:
+        import lzma
+
+        self._raw, self._new = raw, partial(lzma.LZMADecompressor, lzma.FORMAT_XZ)
+        self._decoder = self._new()
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        while True:
+            packed = b""
+            if self._decoder.eof:
+                packed = self._decoder.unused_data
+                while not (packed := packed.lstrip(b"\0")):  # zeros may pad a stream
+                    if not (packed := self._raw.read(1 << 14)):
+                        return 0
+                self._decoder = self._new()
+            elif self._decoder.needs_input and not (packed := self._raw.read(1 << 14)):
+                raise EOFError("it lacks xz's end mark")
+            if data := self._decoder.decompress(packed, len(buffer)):
+                buffer[: len(data)] = data
+                return len(data)
+
+
+class _Counted:
+    """Counts the bytes read from a stream that may be unable to `tell`."""
+
+    closed = False
+
+    def __init__(self, raw: BinaryIO, on_read: OnRead = unheard, most: int = 1 << 14) -> None:
+        """A decoder that fills a buffer gets at `most` so many bytes at a time."""
+        self._raw, self._on_read, self._most = raw, on_read, most
+        self.bytes = 0
+
+    def read(self, size: int = -1) -> bytes:
+        data = self._raw.read(size)
+        self.bytes += len(data)
+        self._on_read(len(data))
+        return data
+
+    def close(self) -> None:
+        """Arrow closes what it has read, but that is for whoever opened the stream."""
+
+    def readinto(self, buffer: Any) -> int:
+        data = self.read(min(len(buffer), self._most))
+        buffer[: len(data)] = data
+        return len(data)
+
+
+@contextmanager
+def _blaming(file: File) -> Iterator[None]:
+    """Turn the decoders' assorted errors into one that names the file."""
+    try:
+        yield
+    except (WikirankError, MemoryError):
+        raise
+    except Exception as error:
+        if isinstance(error, OSError) and error.errno:
+            raise InputError(f"{file.name}: {error.strerror}.") from None
+        raise InputError(
+            f"{file.name} is cut short or corrupt ({error}). Download or copy it again."
+        ) from None

@@ -1,0 +1,106 @@
+"""The input of a run: all its files, each with its format known. `finding` is the way in."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from wikirank.errors import InputError
+from wikirank.readers.files import changes
+from wikirank.readers.records import DUMP_ENDS, DUMP_STARTS, Tally
+from wikirank.readers.source import Source
+from wikirank.readers.wiki import namespaces
+from wikirank.storage import File
+
+
+@dataclass(frozen=True)
+class Wiki:
+    """The files of one wiki. Each layout's `wiki_number` is this wiki's place among all."""
+
+    sources: tuple[Source, ...]
+    #: Such as "dewiki", "20240801" and "de.wikipedia.org", where the files tell.
+    name: str | None = None
+    date: str | None = None
+    host: str | None = None
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """All that makes up one graph. Each file has been looked at, but none read to its end."""
+
+    sources: tuple[Source, ...]
+    format: str
+    #: None for lists of links, which have no rules to choose.
+    rules: str | None
+    #: The files that were passed over.
+    skipped: Tally
+    #: Under wiki rules: the same sources, by wiki.
+    wikis: tuple[Wiki, ...] = ()
+    #: Doubts about the files, a sentence each.
+    warnings: tuple[str, ...] = ()
+    #: Links carry weights: under --weighted, or when several wikis are merged.
+    weighted: bool = False
+    #: The files on storage that will be read, by the name that the user gave for them.
+    files: Mapping[str, Sequence[File]] = field(default_factory=dict)
+
+    @property
+    def text_bytes(self) -> int:
+        return sum(source.text_bytes for source in self.sources)
+
+    @property
+    def notes(self) -> list[str]:
+        """What was guessed about the input, where another reading is as likely."""
+        noted = [source for source in self.sources if source.remarks.notes][:1]
+        notes = [f"{one.file.name}: {note}." for one in noted for note in one.remarks.notes]
+        return notes + _notes_on_dumps(self)
+
+    @property
+    def names_have_spaces(self) -> bool:
+        """As users type them, and going by the first lines."""
+        layouts = (source.layout for source in self.sources)
+        return self.rules == "wiki" or any(layout.get("names_have_spaces") for layout in layouts)
+
+    def check_unchanged(self) -> None:
+        """For when reading is over: raises InputError if a file is not as it was at first."""
+        changes.check_unchanged(self.files)
+
+    def check_whole(self, tally: Mapping[str, int]) -> None:
+        """Finds a cut dump that only a cluster has read, or one with another joined to it."""
+        if tally.get(DUMP_STARTS, 0) > tally.get(DUMP_ENDS, 0):
+            raise InputError(
+                f"{self.title}: a dump is cut short before its end. Download or copy it again."
+            )
+
+    @property
+    def title(self) -> str:
+        others = f" and {len(self.sources) - 1} more" if len(self.sources) > 1 else ""
+        return self.sources[0].file.name + others
+
+    def without_pages(self) -> InputError:
+        if self.sources[0].is_tar and self.format == "html":
+            return InputError(
+                f"{self.title}: no pages found, read as a static html dump, as every tar archive "
+                "is. If it holds something else, unpack it first."
+            )
+        remedy = _remedy_for_no_pages(self) or ("Check the file, or name its format with --format.")
+        return InputError(f"{self.title}: no pages found, read as {self.format}. {remedy}")
+
+
+def _notes_on_dumps(inputs: Inputs) -> list[str]:
+    """What the user should know of this kind of dump."""
+    if inputs.format == "xml":
+        return [
+            "XML dumps lack the links that templates make, which can be most of a wiki's links. "
+            "The SQL tables have them: see --wiki."
+        ]
+    if any(source.layout.get("lacks_ids") for source in inputs.sources):
+        return ["The export has no Wikidata ids. For them, add the table page_props."]
+    return []
+
+
+def _remedy_for_no_pages(inputs: Inputs) -> str | None:
+    """What to check, if a setting may have ruled out every page."""
+    layout = inputs.sources[0].layout
+    if layout.get("by_wikidata"):
+        return "Under --by-wikidata only pages with a Wikidata id count. Leave it out."
+    if namespaces.ranked(layout) != [namespaces.ARTICLES]:
+        return "Check that the dump has the namespaces that --namespaces names."
+    return None

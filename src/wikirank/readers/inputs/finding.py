@@ -1,0 +1,176 @@
+"""From the names that the user gave to the sources of one graph."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+from wikirank.errors import InputError, UsageError
+from wikirank.readers.files.unpack import archive_of
+from wikirank.readers.formats import DUMPS, FORMATS, GRAPHS
+from wikirank.readers.inputs import Inputs, wikis
+from wikirank.readers.inputs.detect import detect
+from wikirank.readers.inputs.folders import sources_among, without_strays
+from wikirank.readers.inputs.siblings import like_its_siblings
+from wikirank.readers.link_table import LinkTable, content_stamp
+from wikirank.readers.lists import links
+from wikirank.readers.records import Tally
+from wikirank.readers.remarks import Remarks
+from wikirank.readers.source import Source
+from wikirank.settings import Settings, flag
+from wikirank.storage import File
+from wikirank.storage.choose import find_files
+from wikirank.storage.local import LocalStore
+
+#: Part files tend to share their faults.
+_MOST_DOUBTED_FILES = 3
+
+
+def find_inputs(names: Sequence[str], settings: Settings) -> Inputs:
+    _check_format(settings)
+    skipped = Tally()
+    sources: dict[str, Source] = {}
+    files = {}
+    for name in names:
+        files[name] = find_files(name)
+        for source in sources_among(name, files[name], len(names) == 1, settings, skipped):
+            sources.setdefault(source.file.name, source)
+    if not sources:
+        raise InputError(f"{names[0]} holds no dump and no list of links. Check the path.")
+    return _combine(list(sources.values()), files, settings, skipped)
+
+
+def pairs_input(path: str, settings: Settings) -> Inputs:
+    """The input of a file that `links.write_pairs` wrote, known by its content alone."""
+    _check_format(settings)
+    if settings.columns:
+        raise UsageError("Pairs have no columns to choose. Leave out columns.")
+    (file,) = find_files(path)
+    with open(path, "rb") as stream:
+        file = replace(file, stamp=hashlib.file_digest(stream, "sha256").hexdigest())
+    layout = links.layout(settings.weighted) | {"undirected": settings.undirected}
+    source = Source(file, layout, text_bytes=file.size, remarks=Remarks(kind="edges"))
+    return _combine([source], {}, settings, Tally())
+
+
+def table_input(
+    table: LinkTable,
+    settings: Settings,
+    *,
+    name: str = "table",
+    notes: Sequence[str] = (),
+    warnings: Sequence[str] = (),
+) -> Inputs:
+    """The input of links in memory, known by their content. Remarks are phrases."""
+    _check_format(settings)
+    size, stamp = content_stamp(table)
+    source = Source(
+        File(name, size, stamp, LocalStore()),
+        links.layout(settings.weighted),
+        tables=partial(_only, table),
+        text_bytes=size,
+        remarks=Remarks(kind="edges", notes=list(notes), warnings=list(warnings)),
+    )
+    return _combine([source], {}, settings, Tally())
+
+
+def _only(table: LinkTable, tally: Tally) -> Iterator[LinkTable]:
+    yield table
+
+
+def _check_format(settings: Settings) -> None:
+    if settings.format not in FORMATS:
+        raise UsageError(f"--format must be one of {', '.join(FORMATS)}, not {settings.format!r}.")
+
+
+def _combine(
+    sources: list[Source], files: dict[str, list[File]], settings: Settings, skipped: Tally
+) -> Inputs:
+    sources = [source for source in sources if source.text_bytes] or sources[:1]
+    sources = without_strays(sources, skipped)
+    if settings.format == "auto" and any(one.remarks.vertices for one in sources):
+        from wikirank.readers.graphs import vertices
+
+        sources = vertices.joined(sources, settings)
+    if settings.format in ("auto", "edges"):
+        sources = [like_its_siblings(source, sources) for source in sources]
+    _check_readable(sources)
+    first = sources[0]
+    format = (first.remarks.kind if first.format == "links" else None) or first.format
+    rules = (settings.rules or "course") if format == "html" else DUMPS.get(format)
+    _check_flags(sources, format, rules, settings)
+    doubted = [source for source in sources if source.remarks.warnings][:_MOST_DOUBTED_FILES]
+    warnings = [f"{one.file.name}: {doubt}." for one in doubted for doubt in one.remarks.warnings]
+    found = wikis.group(sources, settings, skipped, warnings) if rules == "wiki" else []
+    sources = [source for wiki in found for source in wiki.sources] or sources
+    if settings.page_list:
+        listed = find_files(settings.page_list)
+        files = files | {settings.page_list: listed}
+        sources += _page_lists(listed, first, settings)
+    return Inputs(
+        sources=tuple(sources),
+        format=format,
+        rules=rules,
+        skipped=+skipped,
+        wikis=tuple(found),
+        warnings=tuple(warnings),
+        weighted=settings.weighted or len(found) > 1,
+        files=_in_use(files, sources),
+    )
+
+
+def _check_readable(sources: list[Source]) -> None:
+    for source in sources:
+        if source.remarks.refusal:
+            raise InputError(f"{source.file.name}: {source.remarks.refusal}")
+    first = sources[0]
+    for other in sources:
+        kinds = {first.format, other.format}
+        if len(kinds) > 1 and kinds & DUMPS.keys():
+            remedy = "Rank one kind of input at a time."
+            if kinds <= DUMPS.keys() - {"html"}:
+                remedy = f"Choose with --format {first.format} or --format {other.format}."
+            raise InputError(
+                f"{first.file.name} is {first.format} but {other.file.name} is {other.format}. "
+                + remedy
+            )
+
+
+def _check_flags(sources: list[Source], format: str, rules: str | None, settings: Settings) -> None:
+    """Refuse the flags that this kind of input would ignore."""
+    unfit = [] if settings.rules in (None, rules) else [f"--rules {settings.rules}"]
+    if rules != "wiki":
+        unfit += [flag("by_wikidata")] if settings.by_wikidata else []
+        unfit += [flag("namespaces")] if settings.namespaces != (0,) else []
+    if rules:
+        for_lists = ("weighted", "undirected", "directed")
+        unfit += [flag(name) for name in for_lists if getattr(settings, name)]
+    if settings.columns and format not in ("edges", "parquet"):
+        unfit.append(flag("columns"))
+    if format in GRAPHS and format != "mtx":
+        unfit += [flag(name) for name in ("separator", "header") if getattr(settings, name)]
+    if unfit:
+        raise UsageError(
+            f"{unfit[0]} does not apply to {sources[0].file.name}, which is {format}. Leave it out."
+        )
+    if settings.drop_edges and not all(
+        one.layout.get("drop") or one.format == "pages" for one in sources
+    ):
+        raise UsageError("--drop-edges needs edge list files. Leave it out, or add --format edges.")
+    if settings.page_list and rules == "wiki":
+        raise UsageError("Under wiki rules the dump says which pages exist. Drop --page-list.")
+
+
+def _page_lists(files: list[File], links: Source, settings: Settings) -> list[Source]:
+    # Further columns, such as labels, are split off as in the list of links.
+    separator = links.layout["separator"] if links.format in ("edges", "adjacency") else "\t"
+    listed = replace(settings, separator=separator[:1], header=None, columns=None)
+    sources = [detect(file, listed, "pages") for file in files]
+    _check_readable(sources)
+    return sources
+
+
+def _in_use(files: dict[str, list[File]], sources: list[Source]) -> dict[str, list[File]]:
+    """A log or a README beside the input may change as it likes."""
+    used = {archive_of(file).name for source in sources for file in source.pages or [source.file]}
+    return {name: [one for one in found if one.name in used] for name, found in files.items()}

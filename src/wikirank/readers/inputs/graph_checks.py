@@ -1,0 +1,131 @@
+"""Check the finished graph for signs that its input was misread."""
+
+from collections.abc import Iterator, Mapping
+
+from wikirank.readers.inputs import Inputs, wikis
+from wikirank.readers.lists import cells, columns, edges, lines
+from wikirank.readers.records import DUPLICATE_LINKS, MISSING_TARGETS, OTHER_NAMESPACES
+from wikirank.readers.source import Source
+from wikirank.settings import Settings
+
+#: Up to so many links may well all be apart.
+_HANDFUL = 5
+_UNREAD_LINES = (edges.ONE_NAME, lines.NO_FIRST_NAME, lines.BAD_NAMES)
+_USUAL_SHARE_UNREAD = 0.1
+
+
+def about_graph(
+    inputs: Inputs,
+    settings: Settings,
+    *,
+    pages: int,
+    links: int,
+    relaying: int | None,
+    skipped: Mapping[str, int],
+) -> list[str]:
+    """Warnings, a sentence or two each. `relaying` pages have links both in and out."""
+    of_wikis = wikis.doubts(inputs, links, skipped) if inputs.wikis else []
+    # A wiki with only its main page has nothing to link to.
+    is_empty_wiki = pages == 1 and inputs.format in ("xml", "sql", "enterprise")
+    doubts = [] if links or of_wikis or is_empty_wiki else [_without_links(inputs, skipped)]
+    if inputs.rules is None:
+        doubts += _about_lines(links, skipped)
+        doubts += _about_counts(inputs, settings, pages, links, skipped)
+        guessed = [source for source in inputs.sources if source.remarks.guessed]
+        if guessed and relaying == 0 and links > _HANDFUL:
+            doubts.append(_without_paths(guessed[0]))
+    return of_wikis + [f"{inputs.title}: {doubt}" for doubt in doubts]
+
+
+def _without_links(inputs: Inputs, skipped: Mapping[str, int]) -> str:
+    counts = {reason: count for reason, count in skipped.items() if reason.startswith("li")}
+    why = "See how it is read with --preview."
+    if inputs.format == "html" and not (counts.keys() & {MISSING_TARGETS, OTHER_NAMESPACES}):
+        why = (
+            'A link counts only if it lies in <div id="bodyContent"> and its href starts with "." '
+            'and ends in ".html", as in the static dumps; Parsoid and Kiwix write theirs '
+            "otherwise. Use the wiki's SQL, XML or Enterprise dump, or --wiki."
+        )
+    elif counts:
+        reason = max(counts, key=counts.__getitem__)
+        why = f"Skipped were {counts[reason]:,} {reason}. {why}"
+    return f"no links were found, read as {inputs.format}, so the ranks say nothing. {why}"
+
+
+def _without_paths(source: Source) -> str:
+    names = source.remarks.column_names
+    insist = "" if source.tables else f"say so with --format {source.format}, or "
+    listed = columns.listed(names, source.layout.get("width", 2))
+    return (
+        f"no target is ever a source, so this may not be a list of links. {listed} If it is one, "
+        f"{insist}name its source and target with --columns."
+    )
+
+
+def _about_lines(links: int, skipped: Mapping[str, int]) -> Iterator[str]:
+    """Whether the shape held from line to line."""
+    unread = sum(skipped.get(reason, 0) for reason in _UNREAD_LINES)
+    if links and unread > 1 and unread > _USUAL_SHARE_UNREAD * _listed(links, skipped):
+        yield (
+            f"{unread:,} lines were skipped, as they hold no two names. Check --separator; "
+            "if a name alone is a page without links, add --format adjacency."
+        )
+    if count := skipped.get(edges.MORE_COLUMNS):
+        yield (
+            f"some lines ({count:,}) have more columns than the first ones, and the rest of each "
+            "was ignored. If those are links too, add --format adjacency."
+        )
+    if count := skipped.get(lines.HASH_LINES):
+        yield (
+            f"some pages' names start with #, and {count:,} more such lines were taken for "
+            "comments. If they are links, put a space before each."
+        )
+    if skipped.get(cells.OPEN_QUOTES):
+        yield (
+            "a quote is opened and never closed, so it was read as part of a name. If a cell "
+            "holds a line break, remove the break."
+        )
+
+
+def _about_counts(
+    inputs: Inputs, settings: Settings, pages: int, links: int, skipped: Mapping[str, int]
+) -> Iterator[str]:
+    """Whether the graph is as large as its one file says."""
+    lists = [source for source in inputs.sources if source.format != "pages"]
+    if len(lists) != 1:
+        return
+    remarks, listed = lists[0].remarks, _listed(links, skipped)
+    dropped = skipped.get(edges.DROPPED, 0) + skipped.get(lines.ZERO_WEIGHTS, 0)
+    # A line of an undirected list gives two links, but a self link one.
+    least = most = listed + dropped
+    if lists[0].layout.get("undirected"):
+        least, most = listed // 2 + dropped, (listed + min(pages, listed)) // 2 + dropped
+    if remarks.declared:
+        said_pages, said_links = remarks.declared
+        if most < said_links:
+            yield (
+                f"its comments declare {said_links:,} links, but it lists fewer. "
+                "If it is cut short, download or copy it again."
+            )
+        elif pages < said_pages:
+            yield (
+                f"its comments declare {said_pages:,} pages, but only {pages:,} have a link. "
+                "Add the others with --page-list."
+            )
+    elif remarks.possible_counts:
+        said_pages, said_links = remarks.possible_counts
+        if not skipped.get(edges.ONE_NAME):
+            if least - 1 <= said_links <= most - 1 and said_pages + 2 >= pages:
+                yield (
+                    "its first line was read as a link, but may be the counts of pages and links. "
+                    "If so, add --header."
+                )
+        elif least <= said_links <= most and pages < said_pages and not settings.page_list:
+            yield (
+                f"its first lines may be counts, of {said_pages:,} pages, but only {pages:,} have "
+                "a link. Add the others with --page-list."
+            )
+
+
+def _listed(links: int, skipped: Mapping[str, int]) -> int:
+    return links + skipped.get(DUPLICATE_LINKS, 0)

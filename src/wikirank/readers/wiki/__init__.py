@@ -1,0 +1,1 @@
+"""The dumps of wikis, and what MediaWiki's names mean."""

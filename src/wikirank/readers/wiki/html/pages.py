@@ -1,0 +1,108 @@
+"""HTML dumps of one page a line, `Name:<html>`, under the course's or the wiki's rules."""
+
+import re
+from codecs import BOM_UTF8
+from collections.abc import Iterator
+
+from wikirank.readers.records import OTHER_NAMESPACES, SELF_LINKS, Layout, Page, Tally
+from wikirank.readers.wiki import namespaces
+from wikirank.readers.wiki.html.parser import UNPRINTABLE, AnchorFinder, page_name
+
+_BODY_NAMESPACE = re.compile(rb"""<body\s[^<>]*?class=["'][^"'<>]*?\bns-(-?\d{1,10})""")
+_REFRESH = re.compile(rb"refresh", re.IGNORECASE)
+_REFRESH_URL = re.compile(r"""url\s*=\s*(['"]?)(.*?)\1\s*$""", re.IGNORECASE)
+# A static dump writes a title's colon as "~". These are the prefixes that every wiki has.
+_NAMESPACES = {name.encode(): number for number, name in namespaces.CORE.items()}
+_NAMESPACES |= {b"Wikipedia": 4, b"Wikipedia_talk": 5, b"Image": 6, b"Image_talk": 7}
+_NAMESPACES |= {b"Portal": 100, b"Portal_talk": 101}
+#: As a number, because bytes are searched for one several times as fast.
+_TILDE = ord("~")
+
+
+def describe(head: bytes, rules: str) -> Layout:
+    lines = [line for line in map(bytes.rstrip, head.split(b"\n")[:-1]) if line]
+    closed = sum(line.endswith(b"</html>") for line in lines) > len(lines) / 2
+    return {"format": "html", "rules": rules, "separator": ":", "closed": closed}
+
+
+def is_complete(layout: Layout, tail: bytes) -> bool:
+    """Where pages end in </html>, a last line with neither that nor a line end was cut."""
+    last = tail.rpartition(b"\n")[2].strip()
+    return not layout.get("closed") or b"</html>" in last or b"<" not in last
+
+
+def read(chunk: bytes, layout: Layout, tally: Tally) -> Iterator[Page]:
+    """A caller that has much to read, and may load the kernels, sets `layout["compiled"]`."""
+    wiki_rules = layout["rules"] == "wiki"
+    ranked = tuple(namespaces.ranked(layout))
+    separator = layout["separator"].encode()
+    parser = AnchorFinder(drop_sections=wiki_rules, compiled=layout.get("compiled", False))
+    # Positions, not slices: over half of a real dump is skipped by name and need not be copied.
+    end = -1
+    while (start := end + 1) < len(chunk):
+        if (end := chunk.find(b"\n", start)) < 0:
+            end = len(chunk)
+        if (split := chunk.find(separator, start, end)) < 0:
+            if chunk[start:end].strip():
+                tally["lines: no colon after a name"] += 1
+            continue
+        name = chunk[start:split].removeprefix(BOM_UTF8).decode(errors="replace").encode()
+        if not name or UNPRINTABLE.search(name):
+            tally["pages: name is empty or holds a tab or CR"] += 1
+        elif _TILDE in name and not wiki_rules:
+            tally["pages: in other namespaces"] += 1
+        elif not wiki_rules:
+            links = _links(parser.names(chunk, split + 1, end), None, tally)
+            if self_links := links.count(name):  # the wiki rules drop them after redirects
+                tally[SELF_LINKS] += self_links
+                links = [link for link in links if link != name]
+            yield Page(name, links)
+        elif page := _wiki_page(name, chunk[split + 1 : end], parser, ranked, tally):
+            yield page
+        else:
+            tally["pages: in other namespaces"] += 1
+
+
+def _wiki_page(
+    name: bytes, html: bytes, parser: AnchorFinder, ranked: tuple[int, ...], tally: Tally
+) -> Page | None:
+    known = _namespace(name)
+    if known is not None and known not in ranked:
+        return None
+    if b"bodyContent" not in html and (url := _refresh_url(html, parser)) is not None:
+        target = page_name(url, drop_section=True)
+        return Page(name, [], target if _namespace(target) in (None, *ranked) else b"")
+    declared = _BODY_NAMESPACE.search(html)
+    if (int(declared[1]) if declared else known) not in ranked:
+        return None
+    return Page(name, _links(parser.names(html, 0, len(html)), ranked, tally))
+
+
+def _namespace(name: bytes) -> int | None:
+    """As far as the name tells: what precedes a "~" may be a translation, or part of a title."""
+    start, tilde, _ = name.partition(b"~")
+    return _NAMESPACES.get(start) if tilde else namespaces.ARTICLES
+
+
+def _refresh_url(html: bytes, parser: AnchorFinder) -> str | None:
+    root = parser.tree(html) if _REFRESH.search(html) else None
+    for meta in () if root is None else root.iter("meta"):
+        url = _REFRESH_URL.search(meta.get("content", ""))
+        if url and meta.get("http-equiv", "").lower() == "refresh":
+            return url[2]
+    return None
+
+
+def _links(names: list[bytes], ranked: tuple[int, ...] | None, tally: Tally) -> list[bytes]:
+    """`ranked` is None under the course's rules."""
+    pages = list(filter(None, names))
+    if ranked is None:
+        links = [name for name in pages if _TILDE not in name]
+    else:
+        counting = {None, *ranked}
+        links = [name for name in pages if _namespace(name) in counting]
+    if len(pages) < len(names):
+        tally["links: not to a page of the dump"] += len(names) - len(pages)
+    if len(links) < len(pages):
+        tally[OTHER_NAMESPACES] += len(pages) - len(links)
+    return links

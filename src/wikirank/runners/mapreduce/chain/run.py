@@ -1,0 +1,149 @@
+"""The driver of the mrjob runners: the graph, then passes until the run may stop, then results.
+
+It runs the same way after an interruption. The journal then answers for the finished jobs.
+"""
+
+from collections import defaultdict
+from dataclasses import asdict, replace
+
+from wikirank.errors import JobError
+from wikirank.jobs.framework.counters import DANGLING_PAGES, LINKS, PAGES, RANK_SUM, SIDE_BYTES
+from wikirank.output.record import Pass, Phase
+from wikirank.ranking.convergence import Convergence, State, passes_to_come
+from wikirank.ranking.totals import Plan
+from wikirank.readers.records import Tally
+from wikirank.runners.mapreduce.chain import results
+from wikirank.runners.mapreduce.chain.journal import Journal
+from wikirank.runners.mapreduce.chain.method import DRAFT, Method
+from wikirank.runners.mapreduce.chain.shuffle_tip import shuffle_tip
+from wikirank.runners.mapreduce.chain.simple import Simple
+from wikirank.runners.mapreduce.engine import Engine, JobResult
+from wikirank.runners.request import Outcome, Request
+
+#: How far from 1 rounding can take the sum of the ranks. Blends are made from float32 history.
+_SUM_SLACK, _BLENDED_SUM_SLACK = 1e-7, 1e-4
+
+#: The phase of each job, by how its name starts. The others are "preprocess".
+_PHASES = {
+    "partition": ("boundaries", "number", "pack", "unpack", "build-blocks", "upgrade"),
+    "pagerank": ("pass-",),
+    "top_k": ("top-k", "degrees", "name-pages"),
+}
+
+
+class Chain:
+    """The order of a run. Its `Method` knows the jobs before, of and after a pass."""
+
+    def __init__(self, request: Request, journal: Journal) -> None:
+        self.request, self.settings, self.journal = request, request.settings, journal
+        self.states: dict[str, State] = {}
+
+    def run_jobs(self) -> None:
+        request, journal = self.request, self.journal
+        if not journal.jobs and (note := shuffle_tip(request.inputs, self.settings)):
+            request.progress.say(note)
+        self.method = method = self._method()
+        counts = method.counts
+        request.progress.graph(counts[PAGES], counts[LINKS], counts[DANGLING_PAGES])
+        convergence = Convergence(self.settings, method.dangling_mass, method.blocks)
+        last = method.first
+        while not convergence.stopped_by:
+            last = self._run_pass(last, convergence)
+        self.stopped_by = convergence.stopped_by
+        if not journal.has_value(results.WRITTEN):
+            self.ranked = method.ranked_pages(last, convergence.scale)
+
+    def _method(self) -> Method:
+        """Runs the jobs that come before the first pass."""
+        if not self.settings.blocked:
+            return Simple(self.request, self.journal)
+        from wikirank.runners.mapreduce.chain.blocked import Blocked  # only this needs NumPy
+
+        return Blocked(self.request, self.journal)
+
+    def _run_pass(self, last: JobResult, convergence: Convergence) -> JobResult:
+        number, plan = len(self.states) + 1, convergence.plan
+        name = f"pass-{number:03d}"
+        done = self.journal.jobs.get(name)
+        is_new = done is None
+        if done is None:
+            last, step = self.method.pass_step(name, last, plan)
+            flags = [f"--pages={self.method.counts[PAGES]}", f"--damping={self.settings.damping!r}"]
+            flags += [f"--dangling-mass={plan.dangling_mass!r}", *step.flags]
+            step = replace(step, flags=flags, runs=passes_to_come(self.settings))
+            done = self.journal.run(step, f"Pass {number}")
+        distances = 0 if plan.keep is None else plan.keep + 1
+        totals = done.counters.totals(self.settings.blocked, distances)
+        self._check_pages(done)
+        if is_new or RANK_SUM in done.counters.counts:  # release 0.1.0 did not count it
+            _check_sum(done, plan)
+        self.states[name] = convergence.advance(totals)
+        self.request.progress.passed(self._pass(name))
+        if last not in self.method.kept:
+            self.journal.retire(last)
+        return done
+
+    def _check_pages(self, done: JobResult) -> None:
+        if done.counters[PAGES] != (pages := self.method.counts[PAGES]):
+            raise JobError(
+                f"{done.output} holds {done.counters[PAGES]:,} pages of {pages:,}: "
+                "part of its input was lost. Start again with a new --output."
+            )
+
+    def finish(self, engine: Engine) -> Outcome:
+        """Let the cluster go, and write the result files."""
+        journal, method, counts = self.journal, self.method, self.method.counts
+        journal.finish()
+        written, seconds = journal.value(
+            results.WRITTEN, lambda: results.write(self.request, self.ranked, counts[PAGES])
+        )
+        counted = (job for name, job in journal.jobs.items() if not name.endswith(DRAFT))
+        return Outcome(
+            pages=counts[PAGES],
+            links=counts[LINKS],
+            dangling=counts[DANGLING_PAGES],
+            relaying=written.get("relaying"),
+            skipped=sum((Tally(job.counters.skipped) for job in counted), Tally()),
+            phases=self._phases({"partition": method.driver_seconds, "top_k": seconds}),
+            passes=[self._pass(name) for name in self.states],
+            stopped_by=self.stopped_by,
+            summary=results.summary(written),
+            bytes_source=engine.bytes_source,
+            map_output_compressed=engine.map_output_compressed,
+            blocks=method.blocks,
+            inner_links=method.inner_links,
+            nodes=engine.nodes,
+            notes=engine.notes,
+            warnings=method.warnings,
+        )
+
+    def _phases(self, driver_seconds: dict[str, float]) -> dict[str, Phase]:
+        names = defaultdict(list)
+        for name in self.journal.jobs:
+            phase = (phase for phase, starts in _PHASES.items() if name.startswith(starts))
+            names[next(phase, "preprocess")].append(name)
+        return {
+            phase: replace(
+                self.journal.phase(names[phase], driver_seconds.get(phase, 0.0)),
+                side_bytes=sum(map(self._side_bytes, names[phase])) or None,
+            )
+            for phase in ("preprocess", *_PHASES)
+            if phase in names
+        }
+
+    def _pass(self, name: str) -> Pass:
+        cost = replace(self.journal.jobs[name].cost, side_bytes=self._side_bytes(name) or None)
+        return Pass(**asdict(self.states[name]), **asdict(cost))
+
+    def _side_bytes(self, name: str) -> int:
+        """No engine sees these, so the tasks count them."""
+        return self.journal.jobs[name].counters.counts.get(SIDE_BYTES, 0)
+
+
+def _check_sum(done: JobResult, plan: Plan) -> None:
+    slack = _BLENDED_SUM_SLACK if len(plan.weights) > 1 else _SUM_SLACK
+    if abs((total := done.counters.mass(RANK_SUM)) - 1) > slack:
+        raise JobError(
+            f"The ranks in {done.output} sum to {total:.9g} and not to 1: its input was damaged. "
+            "Start again with a new --output."
+        )

@@ -1,0 +1,1 @@
+"""What Hadoop and EMR share: the run's folder there, its input, counters and failures."""

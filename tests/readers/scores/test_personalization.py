@@ -1,0 +1,71 @@
+"""The forms in which --personalize takes its pages."""
+
+import numpy as np
+import pytest
+
+from wikirank import InputError, UsageError
+from wikirank.readers.inputs.finding import find_inputs
+from wikirank.readers.scores.personalization import teleport_chances
+from wikirank.settings import Settings
+
+
+@pytest.fixture
+def chances(saved):
+    def chances(given, graph="a b / b a"):
+        settings = Settings(personalize=saved(given, "seeds") if type(given) is str else given)
+        return teleport_chances(settings, find_inputs([str(saved(graph))], settings))
+
+    return chances
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "page,weight, / a,3, / b,1,",
+        "a,3, / b,1,",
+        "My seeds, / , / page,weight / a,3 / b,1",
+        "sep=; / a;3 / b;1",
+        "a, / a, / a, / b,",
+        "page,weight,note / a,3,best / b,1,",
+        "a,3,best / b,1,worst",
+        "a→3→best / b→1→worst",
+        "a 3 best / b 1 worst",
+        "page,label,weight / a,Ann,3 / b,Bo,1",
+        "a;Ann;3 / b;Bo;1",
+        "weight,page / 3,a / 1,b",
+        "3,a / 1,b",
+        "0.75→a / 0.25→b",
+        ",page,weight / 0,a,3 / 1,b,1",
+        ",0 / a,3 / b,1",
+    ],
+)
+def test_a_file_as_people_save_it(chances, text):
+    assert chances(text) == {"a": 0.75, "b": 0.25}
+
+
+def test_numbered_pages_are_not_taken_for_weights(chances):
+    assert (
+        chances("1,3 / 2,1", "1 2") == chances("0.75,1 / 0.25,2", "1 2") == {"1": 0.75, "2": 0.25}
+    )
+    with pytest.raises(InputError, match="line 1: 'Ann' is no weight"):
+        chances("1→Ann / 2→Bo", "1 2")
+
+
+def test_names_may_hold_commas(chances):
+    assert chances("AC,DC / 10,000 Maniacs", "x y→z") == {"AC,DC": 0.5, "10,000 Maniacs": 0.5}
+
+
+def test_arrays(chances):
+    assert chances(np.array(["a", "b"])) == {"a": 0.5, "b": 0.5}
+    assert chances(np.array([2, 7])) == {"2": 0.5, "7": 0.5}
+    assert chances(np.array([0.0, 3.0, 1.0])) == {"1": 0.75, "2": 0.25}
+    with pytest.raises(UsageError, match="one column"):
+        chances(np.ones((2, 2)))
+
+
+def test_series(chances):
+    series = pytest.importorskip("pandas").Series
+    assert chances(series({"a": 3, "b": 1})) == {"a": 0.75, "b": 0.25}
+    assert chances(series({0: 3, 1: 1})) == {"0": 0.75, "1": 0.25}
+    assert chances(series(["a", "b"])) == {"a": 0.5, "b": 0.5}
+    assert chances(series([4, 9], name="source")) == {"4": 0.5, "9": 0.5}
