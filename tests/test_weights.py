@@ -82,12 +82,14 @@ def test_a_start_for_another_graph_gives_a_warning(runner, tmp_path):
     assert result.ranks == pytest.approx({"1": 0.2875, "2": 0.7125})
 
 
-def test_weights_that_add_up_to_infinity_are_scaled_down_or_refused(tmp_path):
-    (tmp_path / "links").write_text("a b 1e308\na c 1e308\nb a 1\nc a 1\n")
-    ranks = wikirank.rank(tmp_path / "links", weighted=True, iterations=2).ranks
-    assert l1(ranks, iterated([("a", "b"), ("a", "c"), ("b", "a"), ("c", "a")], 2)) < 1e-15
-    with pytest.raises(wikirank.InputError, match="weights of 'a' add up"):
-        wikirank.rank(tmp_path / "links", runner="memory", weighted=True)
+@pytest.mark.parametrize("repeats", [1, 2])
+def test_weights_that_add_up_to_infinity_are_scaled_down(rank, repeats, tmp_path):
+    (tmp_path / "links").write_text("a b 1e308\na c 1e308\nb a 5e-324\nc a 1\n" * repeats)
+    result = rank(tmp_path / "links", weighted=True, damping=0.1, tolerance=1e-5)
+    links = [("a", "b"), ("a", "c"), ("b", "a"), ("c", "a")]
+    assert l1(result.ranks, converged(links, 0.1)) <= result.error_bound
+    ranks = wikirank.rank(tmp_path / "links", runner="memory", weighted=True, iterations=2).ranks
+    assert l1(ranks, iterated(links, 2)) < 1e-15
 
 
 @pytest.mark.parametrize("runner", ["memory", "mpi", pytest.param("inline", marks=slow)])

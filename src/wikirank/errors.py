@@ -1,9 +1,10 @@
 """The errors that wikirank raises on purpose. Each message names the cause and the remedy."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 #: How much longer or shorter than the name that was meant a misspelt one may be.
 _MOST_SLIPS = 4
+_MOST_NAMES_SHOWN = 5
 
 
 class WikirankError(Exception):
@@ -24,12 +25,31 @@ class InputError(WikirankError):
     exit_status = 2
 
 
+class UnsoundInputError(InputError):
+    """The input turned out to be empty, cut or changed. Nothing made from it is worth keeping."""
+
+
+class UnknownPagesError(InputError):
+    """A list names pages that the graph lacks. The graph itself is sound."""
+
+
 class JobError(WikirankError):
     """A job, a task or a cluster failed."""
 
 
 class WikirankWarning(UserWarning):
     """The input was ranked, but perhaps not read as it was meant."""
+
+
+def unknown_pages(flag: str, missing: Sequence[str], known: Iterable[str]) -> UnknownPagesError:
+    """The error for a `flag` that names the `missing` pages."""
+    shown, rest = missing[:_MOST_NAMES_SHOWN], missing[_MOST_NAMES_SHOWN:]
+    more = f" and {len(rest):,} more" if rest else ""
+    return UnknownPagesError(
+        f"{flag}: the graph has no page {', '.join(map(repr, shown))}{more}."
+        f"{did_you_mean(missing[0], known)} "
+        "Spell pages as ranks.tsv does; if you meant a file, check its path."
+    )
 
 
 def nearest(name: str, known: Iterable[str]) -> str | None:
@@ -45,10 +65,10 @@ def nearest(name: str, known: Iterable[str]) -> str | None:
     lengths = range(len(name) - _MOST_SLIPS, len(name) + _MOST_SLIPS + 1)
     start, end = wanted[:2], wanted[-2:]
     alike = {
-        lowered: one
-        for one in known
-        if len(one) in lengths
-        and ((lowered := one.lower()).startswith(start) or lowered.endswith(end))
+        lowered: other
+        for other in known
+        if len(other) in lengths
+        and ((lowered := other.lower()).startswith(start) or lowered.endswith(end))
     }
     best = get_close_matches(wanted, alike, n=1, cutoff=0.7)
     return alike[best[0]] if best else None

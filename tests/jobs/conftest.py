@@ -14,6 +14,6 @@ def in_pieces(monkeypatch):
     monkeypatch.setattr(reading, "SAMPLED", 3)
     monkeypatch.setattr(table, "RECORD_ROWS", 23)
     for module in (job, table_jobs):
-        monkeypatch.setattr(module, "ID_STRIPE_BITS", 2)
+        monkeypatch.setattr(module, "ID_LOW_BITS", 2)
     for module in (job, reading, sql):
         monkeypatch.setattr(module, "BATCH_ROWS", 70)

@@ -70,7 +70,7 @@ def test_usual_rows_need_no_plain_reader(monkeypatch):
         layout, chunk = table(chance)
         expected = read(chunk, layout, compiled=False)
         with monkeypatch.context() as patch:
-            patch.setattr(tables, "read", lambda *_: pytest.fail("declined"))
+            patch.setattr(sql_rows, "read_arrays", lambda *_: pytest.fail("declined"))
             assert read(chunk, layout, compiled=True) == expected
 
 

@@ -12,8 +12,7 @@ import pytest
 from fuzzing import generators, mutated
 from graphs import SAMPLE
 
-from wikirank.graph.loading.lists import pages
-from wikirank.graph.loading.wiki import xml_pages
+from wikirank.graph.loading.wiki import from_pages, xml_pages
 from wikirank.graph.loading.wiki.link_names import LinkNames
 from wikirank.readers.records import BadRecord
 from wikirank.readers.wiki.xml import pages as xml
@@ -76,7 +75,7 @@ def outcome(chunk, layout, compiled):
     """The pages and their links in a fixed order, and the counts; or the error."""
     tally = Counter()
     try:
-        piece = pages.parse(chunk, layout, tally, compiled)
+        piece = from_pages.parse(chunk, layout, tally, compiled)
     except BadRecord as error:
         return error.problem, error.offset
     names = piece.names.to_pylist()

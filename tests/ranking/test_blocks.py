@@ -5,6 +5,7 @@ import pytest
 
 from wikirank.ranking.blocks import Block, Ranks
 from wikirank.ranking.totals import Plan
+from wikirank.ranking.weights import link_shares
 
 
 @pytest.mark.parametrize("scale", [1.0, 1e308, 1e-310])
@@ -14,7 +15,8 @@ def test_a_weighted_block_shares_rank_in_proportion(scale):
     dense[3] = 0
     sources, targets = dense.nonzero()
     degrees = np.bincount(sources, minlength=6)
-    block = Block.build(0, degrees, targets, None, dense[sources, targets] * scale)
+    (shares,) = link_shares([(sources, dense[sources, targets] * scale)], 6)
+    block = Block.build(0, degrees, targets, None, shares)
     shares = dense / np.maximum(dense.sum(axis=1, keepdims=True), 1e-9)
     ranks = rng.random(6)
     assert block.boundary.outflow(ranks) == pytest.approx((ranks @ shares)[block.boundary.targets])

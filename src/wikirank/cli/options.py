@@ -7,7 +7,7 @@ from dataclasses import fields
 from wikirank.cli.help import ShortHelp
 from wikirank.cli.parser import CommandParser
 from wikirank.errors import UsageError
-from wikirank.readers.formats import FORMATS
+from wikirank.readers import formats
 from wikirank.settings import EXCHANGES, EXPORTS, METHODS, RULES, RUNNERS, Settings
 from wikirank.system.version import __version__
 
@@ -65,8 +65,13 @@ def _parser() -> argparse.ArgumentParser:
     add("--help-all", action="help", help="this text")
 
     add = parser.add_argument_group("input").add_argument
-    formats = ", ".join(name for name in FORMATS if name != "auto")
-    add("--format", choices=FORMATS, metavar="NAME", help=f"default: by content; or {formats}")
+    names = ", ".join(name for name in formats.choices() if name != "auto")
+    add(
+        "--format",
+        choices=formats.choices(),
+        metavar="NAME",
+        help=f"default: by content; or {names}",
+    )
     add("--rules", choices=RULES, help="which links count (default: course for HTML, else wiki)")
     add("--encoding", metavar="NAME", help="of text that is not UTF-8 and does not say so")
     add(

@@ -6,7 +6,7 @@ from wikirank import kernels
 from wikirank.driver.identity import identity_of
 from wikirank.driver.recording import make_record
 from wikirank.driver.start import read_start
-from wikirank.errors import InputError, JobError, UsageError
+from wikirank.errors import InputError, JobError, UnknownPagesError, UsageError
 from wikirank.output.disk import explain, if_full
 from wikirank.output.folder import OutputFolder, write_whole
 from wikirank.output.progress import Progress
@@ -64,7 +64,7 @@ def run(
         except (InputError, UsageError) as error:
             if not folder.has_jobs and (fresh or isinstance(error, InputError)):
                 folder.abandon()
-            elif isinstance(error, InputError) and "--personalize" in str(error):
+            elif isinstance(error, UnknownPagesError):
                 folder.allow_change("--personalize")
             raise
         except JobError as error:
@@ -76,13 +76,7 @@ def run(
 
 
 def _rank(request: Request) -> Outcome:
-    is_mrjob = request.settings.runner in MRJOB_RUNNERS
-    package = "mapreduce" if is_mrjob else request.settings.runner
-    try:
-        outcome: Outcome = import_module(f"wikirank.runners.{package}.runner").rank(request)
-    except InputError:
-        request.inputs.check_unchanged()  # which would be the real cause
-        raise
-    if not is_mrjob:  # their journal checks as soon as the input is read, not hours later
-        request.inputs.check_unchanged()
+    runner = request.settings.runner
+    package = "mapreduce" if runner in MRJOB_RUNNERS else runner
+    outcome: Outcome = import_module(f"wikirank.runners.{package}.runner").rank(request)
     return outcome

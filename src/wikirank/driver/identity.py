@@ -34,10 +34,13 @@ def identity_of(
         shaping["--start"] = _digest(start)
     files = (source.file for source in inputs.sources)
     shaping["the input"] = sorted(
-        (os.path.basename(one.name), one.size, one.stamp) for one in files
+        (os.path.basename(file.name), file.size, file.stamp) for file in files
     )
     if len(inputs.wikis) > 1:
-        firsts = (min(os.path.basename(one.file.name) for one in w.sources) for w in inputs.wikis)
+        firsts = (
+            min(os.path.basename(source.file.name) for source in wiki.sources)
+            for wiki in inputs.wikis
+        )
         shaping["the order of the wikis"] = list(firsts)
     return {name: _digest(json.dumps(value).encode()) for name, value in shaping.items()}
 

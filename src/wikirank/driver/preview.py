@@ -29,7 +29,9 @@ def preview(inputs: Inputs, settings: Settings) -> str:
     rows += [("Format", inputs.format + rules), *_form(first, inputs)]
     tally, warnings = Tally(inputs.skipped), list(inputs.warnings)
     if inputs.format == "sql":
-        for source in {one.layout["table"]: one for one in reversed(inputs.sources)}.values():
+        for source in {
+            source.layout["table"]: source for source in reversed(inputs.sources)
+        }.values():
             rows += [(source.layout["table"], row) for row in _table_rows(source)]
     else:
         pages, whole = _first_records(first, tally)
@@ -147,7 +149,7 @@ def _aligned(rows: list[tuple[str, str]]) -> str:
     lines, above = [], ""
     for title, text in rows:
         # A file's own text must not steer the terminal.
-        text = "".join(one if one.isprintable() else repr(one)[1:-1] for one in text)
+        text = "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
         lines.append(f"{'' if title == above else title:<{width}}{text}\n")
         above = title
     return "".join(lines)

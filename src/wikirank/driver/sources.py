@@ -60,7 +60,9 @@ def check_before_any_call(settings: Settings, has_input: bool) -> None:
 def implied_by_wiki(settings: Settings, given: Collection[str]) -> str | None:
     """A sentence on the settings that --wiki chose, as the user had not `given` them."""
     values = {"runner": settings.runner, "tolerance": settings.tolerance}
-    chosen = [f"{flag(name)} {one}" for name, one in values.items() if one and name not in given]
+    chosen = [
+        f"{flag(name)} {value}" for name, value in values.items() if value and name not in given
+    ]
     if not (settings.wiki and chosen):
         return None
     return f"--wiki uses {' '.join(chosen).replace('e-0', 'e-')} unless told otherwise."

@@ -1,22 +1,29 @@
-"""A graph in memory, and the way that its links are gathered."""
+"""A graph in memory: its pages' names, and its links as integer arrays."""
 
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 
-from wikirank.errors import InputError
-from wikirank.graph.links import Gatherer, Stripe
+from wikirank.graph.links import Gatherer, Links, Stripe
 from wikirank.graph.names import Names
+from wikirank.ranking.weights import link_shares
 from wikirank.system.machine import cores
 from wikirank.system.threads import in_threads
+
+#: Each thread that counts the links of the pages needs an array for all pages.
+_MOST_COUNTING_THREADS = 4
 
 
 @dataclass(frozen=True)
 class Graph:
-    """Pages numbered from 0. Weights, if there are any, sum to 1 over each page's links."""
+    """Pages numbered from 0, and the distinct links between them. `loading` makes one.
+
+    The links lie in stripes, by their target, so that threads can add up rank side by side.
+    """
 
     names: Names
+    #: With the weights as they were given. Those of a repeated link have been added up.
     stripes: list[Stripe]
     out_degrees: np.ndarray
     in_degrees: np.ndarray
@@ -25,7 +32,12 @@ class Graph:
 
     @classmethod
     def build(cls, names: Names, links: Gatherer, **columns: np.ndarray | Names) -> "Graph":
-        stripes, threads = list(links.finish(len(names))), min(cores(), 4)
+        if links.may_overflow:
+            whole = Links.joined(list(links.drain()))
+            (shares,) = link_shares([whole.sources_and_weights], len(names))
+            links.add(whole._replace(weights=shares))
+        stripes = list(links.finish(len(names)))
+        threads = min(cores(), len(stripes), _MOST_COUNTING_THREADS)
 
         def count(thread: int) -> np.ndarray:
             degrees = np.zeros(len(names), np.int32)
@@ -33,28 +45,36 @@ class Graph:
                 stripe.count_sources(degrees)
             return degrees
 
-        _scale_weights(stripes, names)
         out_degrees = reduce(np.add, in_threads(count, range(threads)))
         in_degrees = np.concatenate(in_threads(lambda stripe: stripe.in_degrees(), stripes))
         return cls(names, stripes, out_degrees, in_degrees, columns)
 
     @property
-    def pages(self) -> int:
+    def page_count(self) -> int:
         return len(self.names)
 
+    @cached_property
+    def link_count(self) -> int:
+        return int(self.out_degrees.sum(dtype=np.int64))
+
+    @cached_property
+    def dangling_count(self) -> int:
+        return self.page_count - int(np.count_nonzero(self.out_degrees))
+
     @property
-    def links(self) -> int:
-        return sum(map(len, self.stripes))
+    def relaying_count(self) -> int:
+        """The pages that have links both in and out."""
+        return int(np.count_nonzero((self.in_degrees > 0) & (self.out_degrees > 0)))
 
+    def take_stripes(self) -> list[Stripe]:
+        """The stripes for a run, with shares of their source's rank in place of any weights.
 
-def _scale_weights(stripes: list[Stripe], names: Names) -> None:
-    weighted = [(one, one.weights) for one in stripes if one.weights is not None]
-    totals = np.zeros(len(names) if weighted else 0)
-    with np.errstate(over="ignore"):
-        for stripe, weights in weighted:
-            np.add.at(totals, stripe.links().sources, weights)
-    if len(endless := np.flatnonzero(totals == np.inf)):
-        name = names.take(endless[:1]).to_pylist()[0].decode()
-        raise InputError(f"The weights of {name!r} add up to over 1e308. Scale them down.")
-    for stripe, weights in weighted:
-        weights /= totals[stripe.links().sources]
+        The graph holds them no longer, so that their memory is free once the run is done with it.
+        """
+        stripes = self.stripes.copy()
+        self.stripes.clear()
+        if stripes[0].weights is None:
+            return stripes
+        parts = [stripe.links().sources_and_weights for stripe in stripes]
+        pairs = zip(stripes, link_shares(parts, self.page_count), strict=True)
+        return [stripe.with_weights(shares) for stripe, shares in pairs]

@@ -1,5 +1,7 @@
 """Links as columns of page ids, and the stripes in which a graph keeps them."""
 
+import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Protocol
 
@@ -15,7 +17,11 @@ class Links(NamedTuple):
     targets: np.ndarray
     weights: Floats | None = None
 
-    def only(self, wanted: np.ndarray) -> "Links":
+    @property
+    def sources_and_weights(self) -> tuple[np.ndarray, Floats]:
+        return self.sources, np.ones(len(self.sources)) if self.weights is None else self.weights
+
+    def only(self, wanted: np.ndarray | slice) -> "Links":
         weights = None if self.weights is None else self.weights[wanted]
         return Links(self.sources[wanted], self.targets[wanted], weights)
 
@@ -47,6 +53,8 @@ class Stripe(Protocol):
 
     def links(self) -> Links: ...
 
+    def with_weights(self, weights: Floats) -> "Stripe": ...
+
     def in_degrees(self) -> np.ndarray: ...
 
     def count_sources(self, out_degrees: np.ndarray) -> None: ...
@@ -55,19 +63,38 @@ class Stripe(Protocol):
         """Add to its pages' `sums` the shares of the pages that link to them, times any weights."""
 
 
-class Gatherer(Protocol):
-    """Takes links in any order, and sorts them into stripes."""
+class Gatherer(ABC):
+    """Takes links in any order, and sorts them into stripes. `gathering.gatherer` chooses one."""
 
-    #: How many links it has been given.
-    count: int
     #: What a link costs at the peak of a run.
     bytes_a_link: int
 
-    def add(self, links: Links) -> None: ...
+    def __init__(self, weighted: bool) -> None:
+        self.weighted = weighted
+        #: How many links it has been given.
+        self.count = 0
+        self._largest_weight = 0.0
 
+    @property
+    def may_overflow(self) -> bool:
+        """Whether the weights of a repeated link could add up to more than a float holds."""
+        return self._largest_weight * self.count == math.inf
+
+    def add(self, links: Links) -> None:
+        """Their ids must be 0 or more, and below the number of pages that `finish` is given."""
+        self.count += len(links.sources)
+        if links.weights is not None:
+            self._largest_weight = max(self._largest_weight, float(links.weights.max(initial=0)))
+        self._keep(links)
+
+    @abstractmethod
+    def _keep(self, links: Links) -> None: ...
+
+    @abstractmethod
     def drain(self) -> Iterator[Links]:
         """Hand all links back, repeats included, and hold them no longer."""
 
+    @abstractmethod
     def finish(self, pages: int) -> Sequence[Stripe]:
         """Stripes that cover the pages in order. Repeats are dropped, and their weights added."""
 

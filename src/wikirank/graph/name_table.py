@@ -6,13 +6,18 @@ from typing import Any
 
 import numpy as np
 
+from wikirank.errors import UsageError
 from wikirank.system.arrow import from_buffers, text_array, text_buffers
 from wikirank.system.growing import with_room, zeros
 
 ABSENT = -1
+#: Ids are int32.
+MOST_NAMES = 2**31 - 1
 
 
 class PlainNameTable:
+    """A dictionary."""
+
     def __init__(self) -> None:
         self._ids: dict[bytes, int] = {}
 
@@ -21,6 +26,7 @@ class PlainNameTable:
 
     def add(self, names: Any) -> np.ndarray:
         ids = self._ids
+        _check_count(len(ids) + len(names))
         return np.array([ids.setdefault(name, len(ids)) for name in names.to_pylist()], np.int32)
 
     def find(self, names: Any) -> np.ndarray:
@@ -31,6 +37,8 @@ class PlainNameTable:
 
 
 class CompiledNameTable:
+    """The hash table of `kernels.names`, which holds no Python objects."""
+
     def __init__(self) -> None:
         from wikirank.kernels import names
 
@@ -46,9 +54,10 @@ class CompiledNameTable:
 
     def add(self, names: Any) -> np.ndarray:
         used, most = int(self._ends[self._count]), self._count + len(names)
+        _check_count(most)
         self._text = with_room(self._text, used, used + len(text_buffers(names)[0]))
         self._ends = with_room(self._ends, self._count + 1, most + 1)
-        if 3 * most > 2 * len(self._slots):
+        if 3 * most > 2 * len(self._slots):  # a third of the slots stay free
             old, self._slots = self._slots, zeros(1 << (3 * most // 2).bit_length(), np.int64)
             self._kernels.move_slots(old, self._slots)
         return self._look_up(names, adding=True)
@@ -66,6 +75,13 @@ class CompiledNameTable:
         table = self._text, self._ends, self._slots
         ids, self._count = self._kernels.look_up(given, table, self._count, adding)
         return ids
+
+
+def _check_count(names: int) -> None:
+    if names > MOST_NAMES:
+        raise UsageError(
+            f"A graph in memory has up to {MOST_NAMES:,} names. Use --runner local, hadoop or emr."
+        )
 
 
 NameTable = PlainNameTable | CompiledNameTable

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wikirank.graph.links import Links
-from wikirank.ranking.sparse import Matrix, group, make_distinct
+from wikirank.graph.links import Gatherer, Links
+from wikirank.ranking.sparse import Matrix, check_link_count, group, make_distinct
 from wikirank.ranking.vectors import Floats
 from wikirank.system.machine import cores
 from wikirank.system.threads import in_threads
@@ -15,10 +15,11 @@ from wikirank.system.threads import in_threads
 _STRIPE_LINKS = 1 << 20
 _LEAST_STRIPE_LINKS = 1 << 16
 _MOST_STRIPES = 1024
+_SAMPLES_A_STRIPE = 1000
 
 
 @dataclass
-class Rows:
+class RowStripe:
     """The links to its i-th page come from sources[ends[i]:ends[i + 1]]."""
 
     pages: slice
@@ -35,6 +36,9 @@ class Rows:
         pages = np.arange(self.pages.start, self.pages.stop, dtype=np.int32)
         return Links(self.sources, np.repeat(pages, self.in_degrees()), self.weights)
 
+    def with_weights(self, weights: Floats) -> "RowStripe":
+        return replace(self, weights=weights)
+
     def in_degrees(self) -> np.ndarray:
         return np.diff(self.ends)
 
@@ -46,37 +50,38 @@ class Rows:
         Matrix(self.ends, self.sources, weights).add_product(shares, sums)
 
 
-class RowGatherer:
+class RowGatherer(Gatherer):
     """Two counting sorts, by stripe and then by page, which keep to the cache."""
 
     def __init__(self, weighted: bool) -> None:
+        super().__init__(weighted)
         self._parts: list[Links] = []
-        self.count = 0
         self.bytes_a_link = 48 if weighted else 20
 
-    def add(self, links: Links) -> None:
+    def _keep(self, links: Links) -> None:
         self._parts.append(links)
-        self.count += len(links.sources)
 
     def drain(self) -> Iterator[Links]:
         while self._parts:
             yield self._parts.pop()
 
-    def finish(self, pages: int) -> Sequence[Rows]:
+    def finish(self, pages: int) -> Sequence[RowStripe]:
         parts, self._parts = self._parts, []
-        if any(part.weights is not None for part in parts):
+        if self.weighted:
             return [_weighted_rows(Links.joined(parts), pages)]
         bounds = _stripe_bounds(parts, pages)
         count = len(bounds) - 1
         stripe_of = np.repeat(np.arange(count, dtype=np.uint16), np.diff(bounds))
 
-        def by_stripe(_: int) -> tuple[np.ndarray, ...]:
+        def by_stripe(_: int) -> tuple[np.ndarray, Links]:
             sources, targets, _weights = parts.pop()
-            return group(stripe_of.take(targets), count, sources, targets)
+            ends, sources, targets = group(stripe_of.take(targets), count, sources, targets)
+            return ends, Links(sources, targets)
 
         def by_page(stripe: int) -> tuple[np.ndarray, np.ndarray]:
-            own = [(slice(*ends[stripe : stripe + 2]), one, other) for ends, one, other in dealt]
-            links = Links.joined([Links(one[rows], other[rows]) for rows, one, other in own])
+            links = Links.joined(
+                [part.only(slice(*ends[stripe : stripe + 2])) for ends, part in dealt]
+            )
             first, end = bounds[stripe : stripe + 2]
             ends, sources = group(links.targets - first, end - first, links.sources)
             return ends, make_distinct(ends, sources)
@@ -84,16 +89,20 @@ class RowGatherer:
         dealt = in_threads(by_stripe, range(len(parts)))
         rows = in_threads(by_page, range(count))
         ones = np.ones(max(len(sources) for _, sources in rows))
-        return [Rows(slice(*bounds[n : n + 2]), *row, None, ones) for n, row in enumerate(rows)]
+        return [
+            RowStripe(slice(*bounds[n : n + 2]), *row, None, ones) for n, row in enumerate(rows)
+        ]
 
 
-def _weighted_rows(links: Links, pages: int) -> Rows:
+def _weighted_rows(links: Links, pages: int) -> RowStripe:
+    """One stripe for all pages."""
     keys, places = np.unique(
         links.targets.astype(np.int64) << 32 | links.sources, return_inverse=True
     )
+    check_link_count(len(keys))
     ends = (keys >> 32).searchsorted(np.arange(pages + 1)).astype(np.int32)
     weights = np.bincount(places, links.weights).astype(float, copy=False)
-    return Rows(slice(0, pages), ends, keys.astype(np.int32), weights, np.ones(0))
+    return RowStripe(slice(0, pages), ends, keys.astype(np.int32), weights, np.ones(0))
 
 
 def _stripe_bounds(parts: list[Links], pages: int) -> list[int]:
@@ -103,6 +112,6 @@ def _stripe_bounds(parts: list[Links], pages: int) -> list[int]:
     count = min(count, links // _LEAST_STRIPE_LINKS, _MOST_STRIPES)
     if count < 2:
         return [0, pages]
-    step = max(1, links // (count * 1000))
+    step = max(1, links // (count * _SAMPLES_A_STRIPE))
     sample = np.sort(np.concatenate([part.targets[::step] for part in parts]))
-    return sorted({0, *(int(sample[len(sample) * one // count]) for one in range(1, count)), pages})
+    return sorted({0, *(int(sample[len(sample) * cut // count]) for cut in range(1, count)), pages})

@@ -1,11 +1,11 @@
 """Stripes with the compiler: six bytes a link while reading, then four. See `kernels.tiles`."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wikirank.graph.links import Links, Stripe
+from wikirank.graph.links import Gatherer, Links, Stripe
 from wikirank.kernels import tiles
 from wikirank.kernels.tiles import TILE_PAGES
 from wikirank.ranking.vectors import Floats
@@ -20,7 +20,11 @@ _NO_WEIGHTS = np.zeros(0)
 
 @dataclass(frozen=True)
 class Tile:
-    """A sealed tile: four bytes a link."""
+    """The links to TILE_PAGES pages, at four bytes each.
+
+    A target is its offset from the tile's first page. A source is its offset from the first page
+    of its band: the links from the pages of band b are those from bands[b] to bands[b + 1].
+    """
 
     pages: slice
     source_offsets: np.ndarray
@@ -35,6 +39,9 @@ class Tile:
         firsts = np.arange(len(self.bands) - 1, dtype=np.int32) * TILE_PAGES
         sources = np.repeat(firsts, np.diff(self.bands)) + self.source_offsets
         return Links(sources, self.target_offsets + np.int32(self.pages.start), self.weights)
+
+    def with_weights(self, weights: Floats) -> "Tile":
+        return replace(self, weights=weights)
 
     def in_degrees(self) -> np.ndarray:
         degrees = np.zeros(self.pages.stop - self.pages.start, np.int32)
@@ -59,7 +66,7 @@ class _OpenTile:
         self._columns: list[np.ndarray]
         self._columns = [np.zeros(0, np.int32), np.zeros(0, np.uint16), _NO_WEIGHTS]
 
-    def append(self, columns: tiles.Links, rows: slice) -> None:
+    def append(self, columns: tiles.LinkColumns, rows: slice) -> None:
         used, self._count = self._count, self._count + rows.stop - rows.start
         for column in range(3 if self._weighted else 2):
             self._columns[column] = with_room(self._columns[column], used, self._count)
@@ -73,7 +80,7 @@ class _OpenTile:
         columns = sources, _, _ = self._take()
         if not (sources[:-1] <= sources[1:]).all():
             tiles.sort_by_source(
-                columns, tuple(zeros(len(one), one.dtype) for one in columns), pages
+                columns, tuple(zeros(len(column), column.dtype) for column in columns), pages
             )
         count = tiles.drop_repeats(columns)
         sources, offsets, weights = (column[:count] for column in columns)
@@ -94,19 +101,18 @@ class _OpenTile:
         return tuple(column[: self._count] for column in columns)
 
 
-class TileGatherer:
+class TileGatherer(Gatherer):
     """Deals links out to their tiles as they come, and sorts each tile at the end."""
 
     def __init__(self, weighted: bool) -> None:
-        self._weighted = weighted
+        super().__init__(weighted)
         self._tiles: list[_OpenTile] = []
         self._waiting: list[Links] = []
-        self._dealt = self.count = 0
+        self._dealt = 0
         self.bytes_a_link = 14 if weighted else 6
 
-    def add(self, links: Links) -> None:
+    def _keep(self, links: Links) -> None:
         self._waiting.append(links)
-        self.count += len(links.sources)
         if self.count - self._dealt >= _BATCH_LINKS:
             self._deal()
 
@@ -134,4 +140,4 @@ class TileGatherer:
 
     def _cover(self, pages: int) -> None:
         while len(self._tiles) * TILE_PAGES < pages:
-            self._tiles.append(_OpenTile(len(self._tiles) * TILE_PAGES, self._weighted))
+            self._tiles.append(_OpenTile(len(self._tiles) * TILE_PAGES, self.weighted))

@@ -1,6 +1,5 @@
 """From an array of ranks to the result files."""
 
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +8,9 @@ import pyarrow as pa
 
 from wikirank.graph import Graph
 from wikirank.graph.names import Names
-from wikirank.output.results import BLOCKS_HEADER, block_row
+from wikirank.output.record import TopPage
+from wikirank.output.results import RankSummary, distribution_positions
 from wikirank.ranking.vectors import Floats
-from wikirank.runners.memory.arranging import Arrangement
 from wikirank.system.arrow import TEXT, from_numpy, text_array, text_buffers
 from wikirank.system.machine import cores
 from wikirank.system.threads import in_threads
@@ -19,7 +18,69 @@ from wikirank.system.threads import in_threads
 _BATCH_PAGES = 1 << 16
 
 
-def best_first(names: Names, ranks: Floats) -> np.ndarray:
+class RankedGraph:
+    """A graph with a rank for each page, and what the result files and the record say of it."""
+
+    def __init__(self, graph: Graph, ranks: Floats) -> None:
+        self._graph, self._ranks = graph, ranks
+        self._order = _best_first(graph.names, ranks)
+
+    def write_ranks(self, path: Path, count: int | None = None) -> None:
+        """The best `count` pages, or all, as `name TAB rank` lines."""
+        import pyarrow.compute as pc  # only now, when the links have made room
+
+        tab, line_end, nothing = text_array([b"\t", b"\n", b""])
+
+        def lines(pages: np.ndarray) -> np.ndarray:
+            # Like `repr`, Arrow writes the shortest digits that read back as the same float.
+            digits = from_numpy(self._ranks[pages]).cast(pa.large_string()).view(TEXT)
+            names = self._graph.names.take(pages)
+            return text_buffers(pc.binary_join_element_wise(names, tab, digits, line_end, nothing))[
+                0
+            ]
+
+        batches, at_once = _batches(self._order[:count]), 4 * cores()
+        with path.open("wb") as file:
+            for first in range(0, len(batches), at_once):
+                for text in in_threads(lines, batches[first : first + at_once]):
+                    file.write(text.data)
+
+    def export(self, folder: Path, kind: str) -> None:
+        from wikirank.output.export import write_export
+
+        graph = self._graph
+        columns: dict[str, Any] = {"name": graph.names, "rank": self._ranks}
+        columns |= {"links_in": graph.in_degrees, "links_out": graph.out_degrees, **graph.columns}
+
+        def batch(pages: np.ndarray) -> Any:
+            arrays = [
+                column.take(pages) if isinstance(column, Names) else from_numpy(column.take(pages))
+                for column in columns.values()
+            ]
+            return pa.RecordBatch.from_arrays(arrays, list(columns))
+
+        batches = map(batch, _batches(self._order))
+        write_export(folder, kind, batches, wiki="page_id" in columns, titled="title" in columns)
+
+    def summary(self, count: int) -> RankSummary:
+        """With the best `count` pages."""
+        graph, ranks, order = self._graph, self._ranks, self._order
+        best = order[:count]
+        names = [name.decode() for name in graph.names.take(best).to_pylist()]
+        columns = (column[best].tolist() for column in (ranks, graph.in_degrees, graph.out_degrees))
+        positions = distribution_positions(len(order))
+        return RankSummary(
+            [TopPage(*row) for row in zip(names, *columns, strict=True)],
+            float(ranks[order[count]]) if count < len(order) else None,
+            [(position, float(ranks[order[position - 1]])) for position in positions],
+        )
+
+
+def _batches(pages: np.ndarray) -> list[np.ndarray]:
+    return np.split(pages, range(_BATCH_PAGES, len(pages), _BATCH_PAGES))
+
+
+def _best_first(names: Names, ranks: Floats) -> np.ndarray:
     """The pages by falling rank, ties by name. Two plain sorts are faster than one stable one."""
     by_name, by_rank = in_threads(lambda work: work(), [names.in_text_order, (-ranks).argsort])
     in_order = ranks[by_rank]
@@ -32,48 +93,3 @@ def best_first(names: Names, ranks: Floats) -> np.ndarray:
     keys.sort()
     order: np.ndarray = by_name[keys.astype(np.int32)]
     return order
-
-
-def write_ranks(path: Path, names: Names, ranks: Floats, order: np.ndarray) -> None:
-    import pyarrow.compute as pc  # only now, when the links have made room
-
-    tab, line_end, nothing = text_array([b"\t", b"\n", b""])
-
-    def lines(pages: np.ndarray) -> np.ndarray:
-        # Like `repr`, Arrow writes the shortest digits that read back as the same float.
-        digits = from_numpy(ranks[pages]).cast(pa.large_string()).view(TEXT)
-        joined = pc.binary_join_element_wise(names.take(pages), tab, digits, line_end, nothing)
-        return text_buffers(joined)[0]
-
-    batches = np.split(order, range(_BATCH_PAGES, len(order), _BATCH_PAGES))
-    at_once = 4 * cores()
-    with path.open("wb") as file:
-        for first in range(0, len(batches), at_once):
-            for text in in_threads(lines, batches[first : first + at_once]):
-                file.write(text.data)
-
-
-def write_blocks(path: Path, graph: Graph, ranks: Floats, arrangement: Arrangement) -> None:
-    with path.open("wb") as file:
-        file.write(BLOCKS_HEADER)
-        for block, span in enumerate(pairwise(arrangement.bounds or ())):
-            pages = arrangement.order[slice(*span)]
-            names = graph.names.take(pages).to_pylist()
-            file.write(block_row(block, names.__getitem__, ranks[pages]) + b"\n")
-
-
-def export(folder: Path, kind: str, graph: Graph, ranks: Floats, order: np.ndarray) -> None:
-    from wikirank.output.export import write_export
-
-    columns: dict[str, Any] = {"name": graph.names, "rank": ranks, "links_in": graph.in_degrees}
-    columns |= {"links_out": graph.out_degrees, **graph.columns}
-
-    def batch(pages: np.ndarray) -> Any:
-        arrays = [
-            column.take(pages) if isinstance(column, Names) else from_numpy(column.take(pages))
-            for column in columns.values()
-        ]
-        return pa.RecordBatch.from_arrays(arrays, list(columns))
-
-    batches = map(batch, np.split(order, range(_BATCH_PAGES, len(order), _BATCH_PAGES)))
-    write_export(folder, kind, batches, wiki="page_id" in columns, titled="title" in columns)

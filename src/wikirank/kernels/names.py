@@ -21,7 +21,10 @@ unsigned = np.uint64  # Numba tests a signed index for being negative
 
 @kernel
 def hashes(text: Array, ends: Array, seed: int) -> Array:
-    """FNV-1a, stirred. Apart from the look-ups, so that those can wait for memory side by side."""
+    """FNV-1a, stirred. Apart from the look-ups, so that those can wait for memory side by side.
+
+    Trusts that `ends` rises, within `text`.
+    """
     found = np.empty(len(ends) - 1, np.int64)
     for name in range(len(found)):
         bits = unsigned(seed)
@@ -35,7 +38,11 @@ def hashes(text: Array, ends: Array, seed: int) -> Array:
 def look_up(
     names: tuple[Array, Array, Array], table: tuple[Array, Array, Array], count: int, adding: bool
 ) -> tuple[Array, int]:
-    """The id of each name, and how many the table then has. The caller has made room for all."""
+    """The id of each name, and how many the table then has.
+
+    Trusts that the number of slots is a power of two, that some stay free even if all names are
+    added, that the table's text and ends have room for them all, and that ids stay below 2**31.
+    """
     (text, ends, hashed), (known_text, known_ends, slots) = names, table
     ids = np.empty(len(hashed), np.int32)
     for name in range(len(ids)):
@@ -63,6 +70,7 @@ def look_up(
 
 @kernel
 def move_slots(old: Array, new: Array) -> None:
+    """Trusts that `new` is all zeros, and a power of two longer than `old`."""
     for entry in old:
         if entry:
             slot = entry >> _ID_BITS & len(new) - 1

@@ -1,4 +1,4 @@
-"""Building and multiplying tiles. `runners.memory.stripes` is the plain twin.
+"""Building and multiplying tiles. `graph.rows` is the plain twin.
 
 A tile is the links to TILE_PAGES pages, in the order of their sources. A pass then reads ranks in
 rising order and adds to sums that stay in the cache, and a link's target takes two bytes.
@@ -18,13 +18,17 @@ _DIGIT_BITS = 12
 _DIGITS = 1 << _DIGIT_BITS
 
 Array = np.ndarray
-Links = tuple[Array, Array, Array]
+LinkColumns = tuple[Array, Array, Array]
 unsigned = np.uint32  # Numba tests a signed index for being negative
 
 
 @kernel
-def deal(links: Links, dealt: Links, tiles: int) -> Array:
-    """A stable counting sort by tile. Returns where each tile starts and the last ends."""
+def deal(links: LinkColumns, dealt: LinkColumns, tiles: int) -> Array:
+    """A stable counting sort by tile. Returns where each tile starts and the last ends.
+
+    Trusts that every target lies from 0 to below `tiles` * TILE_PAGES, so the callers' negative
+    marks for dead links must be gone, and that `dealt` is as long as `links`.
+    """
     (sources, targets, weights), (dealt_sources, offsets, dealt_weights) = links, dealt
     places = np.zeros(tiles + 2, np.int64)
     for target in targets:
@@ -42,8 +46,11 @@ def deal(links: Links, dealt: Links, tiles: int) -> Array:
 
 
 @kernel
-def sort_by_source(links: Links, spare: Links, pages: int) -> None:
-    """A radix sort, back and forth between `links` and `spare` until it is back in `links`."""
+def sort_by_source(links: LinkColumns, spare: LinkColumns, pages: int) -> None:
+    """A radix sort, back and forth between `links` and `spare` until it is back in `links`.
+
+    Trusts that `spare` is as long as `links`, and that sources lie from 0 to below `pages`.
+    """
     shift, in_spare = 0, False
     while pages >> shift or in_spare:
         sources, offsets, weights = spare if in_spare else links
@@ -64,10 +71,11 @@ def sort_by_source(links: Links, spare: Links, pages: int) -> None:
 
 
 @kernel
-def drop_repeats(links: Links) -> int:
+def drop_repeats(links: LinkColumns) -> int:
     """Move the distinct links to the front, adding up weights. Returns how many there are.
 
     A source's links lie together, so a link is a repeat if its target last heard from that source.
+    Trusts that the links are sorted by source, and that the targets are offsets of 16 bits.
     """
     sources, offsets, weights = links
     last_source = np.full(TILE_PAGES, -1, np.int32)
@@ -88,6 +96,7 @@ def drop_repeats(links: Links) -> int:
 
 @kernel
 def count(offsets: Array, bands: Array, counts: Array) -> None:
+    """Add 1 to the count of each offset's page. Trusts what `add_shares` does of its sources."""
     for band in range(len(bands) - 1):
         own = counts[band << TILE_BITS :]
         for offset in offsets[bands[band] : bands[band + 1]]:
@@ -95,8 +104,12 @@ def count(offsets: Array, bands: Array, counts: Array) -> None:
 
 
 @kernel
-def add_shares(links: Links, bands: Array, shares: Array, sums: Array) -> None:
-    """Add to each target's sum the share of each page that links to it, in a sealed tile."""
+def add_shares(links: LinkColumns, bands: Array, shares: Array, sums: Array) -> None:
+    """Add to each target's sum the share of each page that links to it, in a sealed tile.
+
+    Trusts that `bands` rises from 0 to the number of links, that `shares` has a place for every
+    source and `sums` for every target, and that there is a weight for every link or for none.
+    """
     sources, targets, weights = links
     for band in range(len(bands) - 1):
         own, first, end = (

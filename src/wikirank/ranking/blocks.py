@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from wikirank.ranking.sparse import Matrix, group
+from wikirank.ranking.sparse import Matrix, check_link_count, group
 from wikirank.ranking.step import next_rank
 from wikirank.ranking.totals import Plan, Totals
 from wikirank.ranking.vectors import Floats, Integers, change_and_residual
@@ -119,17 +119,18 @@ class Block:
         degrees: Integers,
         targets: Integers,
         teleport: Floats | None,
-        weights: Floats | None = None,
+        shares: Floats | None = None,
     ) -> "Block":
         """From the ids that each page links to, in turn. Its own ids start at `first_id`.
 
-        `weights` go with `targets`. They are finite and above 0, at any scale.
+        `shares` go with `targets`, if the links have weights. See `weights.link_shares`.
         """
+        check_link_count(len(targets))
         sources = np.repeat(np.arange(len(degrees), dtype=np.int32), degrees)
         inside = (targets >= first_id) & (targets < first_id + len(degrees))
         inner_weights = outer_weights = None
-        if weights is not None:
-            weights = _relative_weights(weights, sources, degrees)
+        if shares is not None:
+            weights = shares * degrees[sources]
             inner_weights, outer_weights = weights[inside], weights[~inside]
         inner_targets = targets[inside] - first_id
         inner = GroupedLinks.group(sources[inside], inner_targets, len(degrees), inner_weights)
@@ -164,14 +165,6 @@ class Block:
             sweeps=sweeps,
             distances=distances,
         )
-
-
-def _relative_weights(weights: Floats, sources: Integers, degrees: Integers) -> Floats:
-    """Weights that sum to each page's degree, so that rank / degree times one is a link's share."""
-    largest = np.zeros(len(degrees))
-    np.maximum.at(largest, sources, weights)
-    weights = weights / largest[sources]  # first, so that no sum overflows
-    return weights * degrees[sources] / np.bincount(sources, weights)[sources]
 
 
 def _converge(sweep: Callable[[Floats], Floats], values: Floats) -> tuple[Floats, int]:

@@ -66,15 +66,19 @@ class Convergence:
 
     def advance(self, totals: Totals) -> State:
         self._history.append(totals)
+        # What rounding adds to the bound. No number of passes takes it away.
+        floor = (_ROUNDING + totals.rounding) / (1 - self._settings.damping)
         state = State(
             number=len(self._history),
             dangling_mass=totals.dangling_mass * self.scale,
             l1_change=totals.l1_change,
             residual=totals.residual,
-            error_bound=self._error_bound(totals) + self._floor(totals),
+            error_bound=self._error_bound(totals) + floor,
             sweeps=totals.sweeps / self._blocks if self._blocks else None,
         )
-        self.stopped_by = self._reason_to_stop(state, self._floor(totals))
+        at_floor = state.error_bound <= 2 * floor
+        self.stopped_by = self._reason_to_stop(state, floor, at_floor)
+        self._bound_at_floor = state.error_bound if at_floor else None
         self.plan = self._next_plan(totals, state)
         return state
 
@@ -89,16 +93,11 @@ class Convergence:
         teleported += (1 - d) * (totals.mass - 1)
         return (totals.defect + abs(teleported)) * self.scale / (1 - d)
 
-    def _floor(self, totals: Totals) -> float:
-        """What rounding adds to the bound. No number of passes takes it away."""
-        return (_ROUNDING + totals.rounding) / (1 - self._settings.damping)
-
-    def _reason_to_stop(self, state: State, floor: float) -> str | None:
+    def _reason_to_stop(self, state: State, floor: float, at_floor: bool) -> str | None:
         tolerance, residual = self._settings.tolerance, self._settings.residual
         if tolerance and state.error_bound <= tolerance:
             return "tolerance"
-        at_floor, before = state.error_bound <= 2 * floor, self._bound_at_floor
-        self._bound_at_floor = state.error_bound if at_floor else None
+        before = self._bound_at_floor
         # Not at once: a runner may answer the first such pass with more exact sums.
         if tolerance and at_floor and before and (tolerance < floor or state.error_bound >= before):
             return "rounding"
@@ -119,8 +118,8 @@ class Convergence:
         distances = [distance * self.plan.unit**2 for distance in totals.distances]
         weights = self._mixer.weights(distances, state.error_bound)
         blended = list(zip(weights, self._history[-len(weights) :], strict=True))
-        mass = sum(weight * one.mass for weight, one in blended)
-        dangling_mass = sum(weight * one.dangling_mass for weight, one in blended)
+        mass = sum(weight * result.mass for weight, result in blended)
+        dangling_mass = sum(weight * result.dangling_mass for weight, result in blended)
         if not (mass > 0.5 and 0 <= dangling_mass <= mass):
             weights, mass, dangling_mass = [1.0], totals.mass, totals.dangling_mass
         return Plan(

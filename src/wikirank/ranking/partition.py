@@ -69,11 +69,6 @@ def order_key(name: bytes) -> bytes:
     return b"a " + name
 
 
-def name_of(key: bytes) -> bytes:
-    """The inverse of `order_key`."""
-    return key.partition(b" ")[2]
-
-
 def random_block(name: bytes, blocks: int) -> int:
     """The same on every machine and in every run, which `hash` is not."""
     # A CRC is linear, so similar names would fall into patterns without the multiplication.
@@ -88,7 +83,8 @@ def block_finder(partition: dict[str, Any]) -> Callable[[bytes], int]:
     if "random" in partition:
         return partial(random_block, blocks=partition["random"])
     if "listed" in partition:
-        return {name.encode(): block for name, block in partition["listed"].items()}.__getitem__
+        blocks = {name.encode(): block for name, block in partition["listed"].items()}
+        return lambda name: blocks.get(name, 0)  # --start may list a page that is gone
     starts = sorted(order_key(name.encode()) for name in partition["starts"])
     return lambda name: bisect_right(starts, order_key(name))
 

@@ -15,7 +15,10 @@ from typing import Any
 
 import numpy as np
 
+from wikirank.errors import UsageError
 from wikirank.ranking.vectors import Floats, Integers
+
+MOST_LINKS = 2**31 - 1
 
 
 def _load_kernels() -> Any:
@@ -75,6 +78,15 @@ class Matrix:
         return Matrix(ends, self.columns[places], self.weights[places])
 
 
+def check_link_count(count: int) -> None:
+    """Call it before links go into one `Matrix`, whose indices would wrap round."""
+    if count > MOST_LINKS:
+        raise UsageError(
+            f"{count:,} links would lie in one block or stripe, which holds up to {MOST_LINKS:,}. "
+            "Use a blocked method with more --blocks, on --runner local, hadoop or emr."
+        )
+
+
 def group(keys: Integers, count: int, *columns: Integers) -> tuple[Integers, ...]:
     """A stable counting sort of one or two columns by `keys`, which lie in range(count).
 
@@ -83,10 +95,11 @@ def group(keys: Integers, count: int, *columns: Integers) -> tuple[Integers, ...
     >>> group(np.array([1, 0, 1]), 2, np.array([7, 8, 9]))
     (array([0, 1, 3], dtype=int32), array([8, 7, 9], dtype=int32))
     """
-    given = [np.ascontiguousarray(one, np.int32) for one in (keys, *columns)]
+    check_link_count(len(keys))
+    given = [np.ascontiguousarray(column, np.int32) for column in (keys, *columns)]
     if len(columns) == 1:
         given.append(np.empty(len(keys), np.int8))  # the kernel always carries two
-    ends, grouped = np.empty(count + 1, np.int32), [np.empty_like(one) for one in given[1:]]
+    ends, grouped = np.empty(count + 1, np.int32), [np.empty_like(column) for column in given[1:]]
     _kernels.coo_tocsr(count, 0, len(keys), *given, ends, *grouped)
     return ends, *grouped[: len(columns)]
 

@@ -12,6 +12,7 @@ Names are UTF-8 bytes, never empty, and hold no tab, CR or LF.
 """
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 #: What a reader must know about a file to read any chunk of it. Plain JSON, as it goes to tasks.
@@ -34,6 +35,9 @@ DEAD_REDIRECTS = "links: to redirects that lead nowhere"
 OTHER_NAMESPACES = "links: to other namespaces"
 NOT_FROM_ARTICLES = "links: not from an article"
 REDIRECTS = "pages: redirects"
+NOT_RANKED = "pages: in other namespaces"
+UNTITLED_LINKS = "links: invalid title"
+SHARED_IDS = "ids: shared by several articles"
 NO_WIKIDATA_ID = "pages: no Wikidata id"
 LINKS_WITHOUT_WIKIDATA_ID = "links: from or to a page with no Wikidata id"
 SUPERSEDED = "pages: repeated (the newest counts)"
@@ -66,6 +70,12 @@ class BadRecord(Exception):
         super().__init__(problem, offset)
         self.problem = problem
         self.offset = offset
+
+
+def of_links(skipped: Mapping[str, int]) -> dict[str, int]:
+    """The counts of the things that hold links."""
+    things = ("links", "lines", "line ends")
+    return {reason: count for reason, count in skipped.items() if reason.split(":")[0] in things}
 
 
 def excerpt(text: bytes, length: int = 60) -> str:

@@ -10,7 +10,7 @@ from functools import partial
 from wikirank.errors import InputError
 from wikirank.readers.files.text import CHUNK_BYTES, to_utf8, whole_records
 from wikirank.readers.files.unpack import OnRead, archive_of, unheard, unpacked
-from wikirank.readers.formats import is_complete, reader, record_end
+from wikirank.readers.formats import FORMATS, is_complete, record_end
 from wikirank.readers.link_table import LinkTable, as_lines
 from wikirank.readers.lists import cells, headers
 from wikirank.readers.records import BadRecord, Layout, Tally
@@ -117,8 +117,8 @@ class Source:
 
     def _unpacked_blocks(self, tally: Tally, on_read: OnRead) -> Iterator[bytes]:
         with unpacked(self.file, self.compression, on_read) as stream:
-            if self.is_tar and self.format == "enterprise":
-                yield from reader(self.format).tar_blocks(stream, tally)
+            if self.is_tar and (format := FORMATS[self.format]).comes_in_tar:
+                yield from format.reader.tar_blocks(stream, tally)
             elif self.is_tar:
                 yield from _joined(tree.tar_lines(self.file.name, stream, self.encoding, tally))
             else:

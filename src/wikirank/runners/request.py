@@ -3,11 +3,10 @@
 A runner is a package whose `runner.py` has a function `rank(request) -> Outcome`.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from wikirank.errors import InputError, did_you_mean
 from wikirank.output.progress import Progress
 from wikirank.output.record import Pass, Phase
 from wikirank.output.results import RankSummary
@@ -38,15 +37,6 @@ class Request:
         if path := self.settings.blocks_file:
             return block_ends(Path(path), pages, self.settings.blocks)
         return even_ends(pages, block_count(self.settings.blocks, pages, links))
-
-    def check_personalized(self, found: Collection[str], known: Iterable[str] = ()) -> None:
-        if missing := [name for name in self.teleport or () if name not in found]:
-            more = f" and {len(missing) - 5:,} more" if len(missing) > 5 else ""
-            raise InputError(
-                f"--personalize: the graph has no page {', '.join(map(repr, missing[:5]))}{more}."
-                f"{did_you_mean(missing[0], known)} "
-                "Spell pages as ranks.tsv does; if you meant a file, check its path."
-            )
 
 
 @dataclass(frozen=True, kw_only=True)

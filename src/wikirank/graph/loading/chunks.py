@@ -8,11 +8,13 @@ from contextlib import closing
 from typing import Any, TypeVar
 
 from wikirank import kernels
-from wikirank.graph.loading.lists import pages
+from wikirank.graph.loading.memory_check import MemoryCheck
 from wikirank.output.progress import Progress
 from wikirank.readers.inputs import Inputs
-from wikirank.readers.records import BadRecord, Tally
+from wikirank.readers.records import BadRecord, Layout, Tally
 from wikirank.readers.source import Source
+from wikirank.readers.wiki import namespaces
+from wikirank.settings import Settings
 from wikirank.system.machine import cores, exit_when_parent_dies
 
 T = TypeVar("T")
@@ -23,14 +25,15 @@ _WORTH_PROCESSES_BYTES = 32 << 20
 
 
 class ChunkReader:
-    """Reads the sources of one run. It counts what is skipped, and shows how far it has come."""
+    """Reads the sources of one run. It counts what is skipped, and watches progress and memory."""
 
-    def __init__(self, inputs: Inputs, progress: Progress) -> None:
+    def __init__(self, inputs: Inputs, settings: Settings, progress: Progress) -> None:
         self.compiled = kernels.wanted(inputs.text_bytes)
         self.tally = Tally()
         self._inputs, self._progress = inputs, progress
         self._total_bytes = sum(source.file.size for source in inputs.sources)
         self._finished_bytes = 0
+        self._memory = MemoryCheck(settings)
         #: How much of the input has been parsed, from 0 to 1.
         self.share = 0.0
 
@@ -76,6 +79,10 @@ class ChunkReader:
         self._show(source, 1.0)
         self._finished_bytes += source.file.size
 
+    def check_memory(self, links: int, bytes_a_link: int, pages: int, share: float) -> None:
+        """Refuse a graph that will not fit, given that `links` are about this `share` of all."""
+        self._memory.check(links, bytes_a_link, pages, share, self.share)
+
     def share_of(self, sources: list[Source]) -> float:
         return sum(source.file.size for source in sources) / self._total_bytes
 
@@ -90,7 +97,7 @@ class ChunkReader:
         if first.format == "edges":
             if first.layout["regular"] and not first.layout["drop"]:
                 return ThreadPoolExecutor(cores())
-        elif self.compiled and (first.format == "sql" or pages.has_kernels(first.layout)):
+        elif self.compiled and has_kernels(first.layout):
             return ThreadPoolExecutor(cores())
         if cores() > 1 and self._inputs.text_bytes >= _WORTH_PROCESSES_BYTES and not first.tables:
             # Unlike multiprocessing, loky neither forks our threads nor runs the caller's script.
@@ -100,6 +107,13 @@ class ChunkReader:
                 cores(), initializer=exit_when_parent_dies, initargs=(os.getpid(),)
             )
         return ThreadPoolExecutor(1)
+
+
+def has_kernels(layout: Layout) -> bool:
+    """Whether kernels can read most of such a dump."""
+    if layout["format"] == "xml":
+        return layout["suits_kernels"] and namespaces.ARTICLES in namespaces.ranked(layout)
+    return layout["format"] in ("html", "sql")
 
 
 def _counting(parse: Parse[T], chunk: bytes, layout: Any, compiled: bool) -> tuple[T, Tally]:

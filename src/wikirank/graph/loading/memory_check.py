@@ -1,5 +1,8 @@
 """Whether the graph will fit in memory, judged while it is read."""
 
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager
 from functools import cached_property
 
 from wikirank.errors import UsageError
@@ -15,7 +18,18 @@ _REARRANGED_BYTES_A_LINK = 30
 _LEAST_LINKS = 1 << 21
 
 
-def too_large(detail: str) -> UsageError:
+@contextmanager
+def refusing_too_large() -> Iterator[None]:
+    """For when memory runs out all the same."""
+    try:
+        yield
+    except MemoryError:
+        raise _too_large("an allocation failed") from None
+    except BrokenExecutor:
+        raise _too_large("a reader process was killed, most likely for that reason") from None
+
+
+def _too_large(detail: str) -> UsageError:
     return UsageError(
         f"The graph will not fit in memory: {detail}. Use --runner local, which works on disk, "
         "or --runner hadoop or emr."
@@ -40,7 +54,7 @@ class MemoryCheck:
         to_come = links / share * (bytes_a_link + self._more_a_link) - links * bytes_a_link
         needed = used_memory() + to_come + pages * _BYTES_A_PAGE
         if needed > self._usable:
-            raise too_large(
+            raise _too_large(
                 f"going by the first {read:.1%} of the input it needs about {size(needed)}, "
                 f"and {size(self._usable)} is free"
             )

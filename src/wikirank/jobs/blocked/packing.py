@@ -21,6 +21,7 @@ from wikirank.jobs.tables.numbering import RANGE_SHIFT
 from wikirank.jobs.tables.records import PackedProtocol, Parts
 from wikirank.jobs.tables.table import Table
 from wikirank.ranking.blocks import Block, Ranks
+from wikirank.ranking.weights import link_shares
 from wikirank.readers.records import DUPLICATE_LINKS
 
 _COUNTED = (
@@ -45,7 +46,7 @@ class BuildBlocksJob(StoringJob, PassJob):
     def configure_args(self) -> None:
         super().configure_args()
         self.add_file_arg("--starts", help="JSON: the position of each range's and block's first")
-        self.add_passthru_arg("--start-scale", type=float, help="makes --start's ranks sum to 1")
+        self.add_passthru_arg("--start-total", type=float, help="the sum of the first ranks")
 
     @cached_property
     def starts(self) -> dict[str, np.ndarray]:
@@ -79,27 +80,25 @@ class BuildBlocksJob(StoringJob, PassJob):
         pages = pages.take(pages["page"].argsort())
         block = self._block(key, pages, self._distinct(received.table(kinds.LINKS)))
         ranks = np.full(pages.rows, 1 / self.options.pages)
-        if scale := self.options.start_scale:
-            ranks = np.where(np.isnan(pages["start"]), ranks, pages["start"]) * scale
+        if total := self.options.start_total:
+            ranks = np.where(np.isnan(pages["start"]), ranks, pages["start"]) / total
         self._count(block, ranks)
         kept = pages.without("page", "start")
         yield from self.store_block(key, block, kept, Ranks.without_history(ranks))
 
     def _distinct(self, links: Table) -> Table:
-        """In order of source. The weights of a repeated link add up."""
+        """In order of source. Weights become shares, and those of a repeated link add up."""
         keys = links["source"] * self.options.pages + links["target"]
         if "weight" not in links:
             keys.sort()
             starts, distinct = run_starts(keys), Table()
             self.skipped[DUPLICATE_LINKS] += len(keys) - len(starts)
         else:
-            largest = np.zeros(links["source"].max() + 1)
-            np.maximum.at(largest, links["source"], links["weight"])
-            weights = links["weight"] / largest[links["source"]]  # so that no sum overflows
+            (shares,) = link_shares([(links["source"], links["weight"])], links["source"].max() + 1)
             order = keys.argsort(kind="stable")
             keys = keys[order]
             starts = run_starts(keys)
-            distinct = Table(weight=np.add.reduceat(weights[order], starts))
+            distinct = Table(share=np.add.reduceat(shares[order], starts))
         distinct["source"], distinct["target"] = np.divmod(keys[starts], self.options.pages)
         return distinct
 
@@ -108,7 +107,7 @@ class BuildBlocksJob(StoringJob, PassJob):
         if self.options.teleport:
             teleport = np.array([*map(self.teleport, pages["name"].tolist())], float)
         first = int(self.starts["blocks"][key])
-        block = Block.build(first, degrees, links["target"], teleport, links.get("weight"))
+        block = Block.build(first, degrees, links["target"], teleport, links.get("share"))
         blocks, numbers = self.locate(block.boundary.targets)
         ids = (blocks << BLOCK_SHIFT) + numbers
         return replace(block, boundary=replace(block.boundary, targets=ids))
@@ -128,7 +127,7 @@ class BuildBlocksJob(StoringJob, PassJob):
 
 
 class FindNumberedPagesJob(FindPagesJob):
-    """The same check, on the output of `arrays.numbering`."""
+    """The same check, on the output of `tables.numbering`."""
 
     INPUT_PROTOCOL = PackedProtocol
 

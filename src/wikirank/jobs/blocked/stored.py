@@ -114,7 +114,9 @@ class StoringJob(TableJob):
     def _reading(self, output: Iterator[Any]) -> Iterator[Any]:
         folders = {self.options.blocks_in, self.options.ranks_in} - {None}
         with ExitStack() as stack:
-            self._readers = {one: stack.enter_context(closing(_SideReader(one))) for one in folders}
+            self._readers = {
+                name: stack.enter_context(closing(_SideReader(name))) for name in folders
+            }
             yield from output
         self.count(SIDE_BYTES, sum(reader.bytes_read for reader in self._readers.values()))
 

@@ -58,7 +58,7 @@ class UpgradeBlocksJob(StoringJob):
             np.frombuffer(zlib.decompress(chances), "<f8") if chances else None,
         )
         history = (
-            np.frombuffer(one, "<f4").reshape(-1, len(degrees)) for one in (offsets, changes)
+            np.frombuffer(data, "<f4").reshape(-1, len(degrees)) for data in (offsets, changes)
         )
         ranks = Ranks(np.frombuffer(values, "<f8"), *history)
         yield from self.store_block(key, block, Table(name=texts(names.split(b"\n"))), ranks)

@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 
 from wikirank.errors import JobError
 from wikirank.ranking.totals import Totals
@@ -31,7 +32,9 @@ OPEN_REDIRECTS = "open redirects"
 NEWLY_SETTLED = "newly settled redirects"
 #: The pages that --start lists, and their ranks there.
 MATCHED_PAGES = "pages with a start"
-MATCHED_MASS = "their ranks x 1e18"
+MATCHED_MASS = "their ranks"
+#: The same, in runs of release 0.2.0.
+ROUGH_MATCHED_MASS = "their ranks x 1e18"
 #: Before repeats and the wiki rules have thinned them out.
 READ_NAMES = "names read"
 READ_LINKS = "links read"
@@ -42,6 +45,9 @@ _SCALE = 10**18
 # millionths and one for the rest.
 _MILLIONTH = 10**12
 _LARGEST = 1e10
+#: Every float up to 1 is a whole number of these. In digits of so many bits, a million tasks can
+#: add theirs up in counters.
+_SMALLEST, _DIGIT_BITS, _DIGITS = Fraction(1, 2**1074), 43, 26
 _SUMS = ("l1_change", "residual")
 _BLOCKED_SUMS = (*_SUMS, "mass", "defect")
 
@@ -49,6 +55,14 @@ _BLOCKED_SUMS = (*_SUMS, "mass", "defect")
 def as_counter(mass: float) -> int:
     """Some of the ranks, which together are about 1."""
     return round(mass * _SCALE)
+
+
+def as_exact_counters(name: str, mass: float) -> Iterator[tuple[str, int]]:
+    """For some of the ranks that may be far too small for `as_counter`. It takes three at most."""
+    units = int(Fraction(mass) / _SMALLEST)
+    for place in range(_DIGITS):
+        if digit := (units >> _DIGIT_BITS * place) % (1 << _DIGIT_BITS):
+            yield f"{name} digit {place}", digit
 
 
 def totals_as_counters(totals: Totals, blocked: bool) -> Iterator[tuple[str, int]]:
@@ -102,6 +116,12 @@ class Counters:
     def mass(self, name: str) -> float:
         """The inverse of `as_counter`."""
         return self[name] / _SCALE
+
+    def exact(self, name: str) -> float:
+        """The inverse of `as_exact_counters`."""
+        digits = (self.counts.get(f"{name} digit {place}", 0) for place in range(_DIGITS))
+        units = sum(digit << _DIGIT_BITS * place for place, digit in enumerate(digits))
+        return float(units * _SMALLEST)
 
     def totals(self, blocked: bool = False, distances: int = 0) -> Totals:
         names = _BLOCKED_SUMS if blocked else _SUMS

@@ -10,13 +10,9 @@ from wikirank import kernels
 from wikirank.jobs.framework.job import Job
 from wikirank.readers import formats
 from wikirank.readers.files.text import CHUNK_BYTES, whole_records
-from wikirank.readers.formats import FORMATS
 from wikirank.readers.lists import links
 from wikirank.readers.records import BadRecord, Layout
 from wikirank.storage.hdfs import path_of
-
-#: Hadoop would end a line at a lone CR too. An XML dump is split between pages instead.
-_DELIMITERS = {"lines": "\n", "pages": "<page>"}
 
 
 class DumpJob(Job):
@@ -25,11 +21,11 @@ class DumpJob(Job):
     def configure_args(self) -> None:
         super().configure_args()
         self.add_file_arg("--layouts", help="from the driver: how each input file is written")
-        self.arg_parser.add_argument("--format", choices=FORMATS, default="auto")
-        self.arg_parser.add_argument("--split-at", choices=_DELIMITERS, default="lines")
+        self.arg_parser.add_argument("--format", choices=formats.choices(), default="auto")
+        self.arg_parser.add_argument("--split-at", choices=formats.SPLITS, default="lines")
 
     def jobconf(self) -> dict[str, Any]:
-        return {"textinputformat.record.delimiter": _DELIMITERS[self.options.split_at]}
+        return {"textinputformat.record.delimiter": formats.SPLITS[self.options.split_at][0]}
 
     def mapper_records(self, read: Callable[[bytes], Any]) -> Iterator[Any]:
         self.layout = self._find_layout()
@@ -46,7 +42,9 @@ class DumpJob(Job):
 
     def read_chunk(self, chunk: bytes) -> Iterator[Any]:
         records = formats.read(chunk, self.layout, self.skipped)
-        return records if self.layout["format"] == "sql" else ((one.name, one) for one in records)
+        return (
+            records if self.layout["format"] == "sql" else ((page.name, page) for page in records)
+        )
 
     def _find_layout(self) -> Layout:
         for source in self.sources:
@@ -54,7 +52,7 @@ class DumpJob(Job):
                 if source.format != "html":
                     return source.layout
                 # An inline task is in the driver's process, and so may use its compiled kernels.
-                size = sum(one.text_bytes for one in self.sources)
+                size = sum(other.text_bytes for other in self.sources)
                 return source.layout | {"compiled": kernels.wanted(size)}
         if not self.options.layouts:  # a mapper run by hand, in a pipe
             return {"format": "html", "rules": "course", "separator": ":"}
@@ -72,7 +70,7 @@ def write_layouts(layouts: dict[str, Layout], folder: Path, name: str = "layouts
 
 
 def split_flags(format: str) -> list[str]:
-    return ["--split-at", "pages" if format == "xml" else "lines"]
+    return ["--split-at", formats.named(format).split_at or "lines"]
 
 
 #: For a job that reads the output of `jobs.wiki.titles.ResolveLinksJob`.

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from wikirank.jobs.framework.combining import MAX_HELD
 from wikirank.jobs.framework.notes import IDS, NOTE, NotedGraphJob, Record
 from wikirank.jobs.framework.protocols import FieldsProtocol, Node
+from wikirank.readers.wiki import ties
 
 _PAGE = b"page"
 _LINKS_IN = b"in"
@@ -21,7 +22,10 @@ class KeepIdsJob(NotedGraphJob):
             yield name, fields
 
     def reducer(self, name: bytes, notes: Iterator[list[bytes]]) -> Iterator[Record]:
-        yield NOTE + name, max(notes)
+        # A note's fields are its kind, two ids, and for merged wikis the one title.
+        kinds, page_ids, items, *titles = zip(*notes, strict=True)
+        ids = [ties.greatest(page_ids), ties.greatest(items)]
+        yield NOTE + name, [kinds[0], *ids, *(title[0] for title in titles)]
 
 
 class DegreesJob(NotedGraphJob):

@@ -2,7 +2,13 @@
 
 from collections.abc import Iterator
 
-from wikirank.jobs.framework.counters import DANGLING_MASS, MATCHED_MASS, MATCHED_PAGES, as_counter
+from wikirank.jobs.framework.counters import (
+    DANGLING_MASS,
+    MATCHED_MASS,
+    MATCHED_PAGES,
+    as_counter,
+    as_exact_counters,
+)
 from wikirank.jobs.framework.dumps import DumpJob
 from wikirank.jobs.framework.notes import NOTE, START, NotedGraphJob, Record
 from wikirank.jobs.framework.protocols import GraphProtocol, Node
@@ -38,7 +44,8 @@ class MatchStartJob(NotedGraphJob):
 
     def reducer_final(self) -> None:
         self.count(MATCHED_PAGES, self.matched)
-        self.count(MATCHED_MASS, as_counter(self.mass))
+        for name, amount in as_exact_counters(MATCHED_MASS, self.mass):
+            self.count(name, amount)
 
 
 class StartJob(NotedGraphJob):
@@ -49,7 +56,7 @@ class StartJob(NotedGraphJob):
     def configure_args(self) -> None:
         super().configure_args()
         self.add_passthru_arg("--pages", type=int)
-        self.add_passthru_arg("--scale", type=float, help="makes the ranks sum to 1")
+        self.add_passthru_arg("--total", type=float, help="the sum of the first ranks")
 
     def mapper(self, name: bytes, value: Node | list[bytes]) -> Iterator[Record]:
         yield name, [_NODE, *value.links] if isinstance(value, Node) else value
@@ -61,7 +68,7 @@ class StartJob(NotedGraphJob):
         found = {kind: fields for kind, *fields in values}
         if _NODE in found:
             rank = float(found[START][0]) if START in found else 1 / self.options.pages
-            rank *= self.options.scale
+            rank /= self.options.total
             if not found[_NODE]:
                 self.dangling_mass += rank
             yield name, Node(rank, found[_NODE])

@@ -17,12 +17,15 @@ from wikirank.readers.records import Page
 
 def weighted_links(targets: Iterable[bytes], weights: Sequence[float]) -> list[bytes]:
     """A Node's links, from weights at any scale. Those of a repeated link add up."""
-    largest = max(weights, default=1.0)
+    import numpy as np  # late, as the driver imports this module for every run
+
+    from wikirank.ranking.weights import link_shares
+
+    (shares,) = link_shares([(np.zeros(len(weights), int), np.array(weights, float))], 1)
     summed = defaultdict(list)
-    for target, weight in zip(targets, weights, strict=True):
-        summed[target].append(weight / largest)  # so that no sum overflows
-    total = math.fsum(chain.from_iterable(summed.values()))
-    pairs = ((target, b"%r" % (math.fsum(own) / total)) for target, own in summed.items())
+    for target, share in zip(targets, shares.tolist(), strict=True):
+        summed[target].append(share)
+    pairs = ((target, b"%r" % math.fsum(own)) for target, own in summed.items())
     return list(chain.from_iterable(pairs))
 
 

@@ -16,10 +16,10 @@ Record = tuple[int, Parts]
 #: A task unpacks about this many links at a time.
 BATCH_ROWS = 2_000_000
 
-#: Handles go to the buckets in stripes of 2**bits. Near ids stay together, and so pack well.
-ID_STRIPE_BITS = 8
-#: All handles that a mapper makes for one batch of names are one stripe.
-BATCH_STRIPE_BITS = 32
+#: A handle's bucket does not depend on its low bits. So near ids stay together, and pack well.
+ID_LOW_BITS = 8
+#: A batch's handles share their high bits, so they reach one bucket.
+BATCH_LOW_BITS = 32
 
 
 class Received:
@@ -65,7 +65,7 @@ class TableJob(Job):
     def configure_args(self) -> None:
         super().configure_args()
         self.add_passthru_arg("--buckets", type=int, default=1)
-        self.add_passthru_arg("--stripe-bits", type=int, default=ID_STRIPE_BITS)
+        self.add_passthru_arg("--low-bits", type=int, default=ID_LOW_BITS)
 
     def takes(self) -> tuple[bytes, ...]:
         return ()
@@ -84,11 +84,11 @@ class TableJob(Job):
         raise NotImplementedError
 
     def by_handle(self, kind: bytes, table: Table, column: str = "handle") -> Iterator[Record]:
-        stripes = table[column] >> self.options.stripe_bits
-        return deal(kind, table, stripes % self.options.buckets)
+        high_bits = table[column] >> self.options.low_bits
+        return deal(kind, table, high_bits % self.options.buckets)
 
     def by_item(self, kind: bytes, table: Table, items: np.ndarray) -> Iterator[Record]:
-        return deal(kind, table, (items >> ID_STRIPE_BITS) % self.options.buckets)
+        return deal(kind, table, (items >> ID_LOW_BITS) % self.options.buckets)
 
     def by_title(self, kind: bytes, table: Table, column: str = "title") -> Iterator[Record]:
         return deal(kind, table, hashes(table[column]) % self.options.buckets)

@@ -9,7 +9,7 @@ from wikirank.jobs.tables import kinds
 from wikirank.jobs.tables.job import Received, Record, TableJob, deal, send
 from wikirank.jobs.tables.lookup import NOWHERE, Lookup, first_of_each
 from wikirank.jobs.tables.table import Table
-from wikirank.jobs.tables.titles import ELSEWHERE
+from wikirank.jobs.tables.titles import DISPUTED, ELSEWHERE
 from wikirank.readers import records
 from wikirank.readers.records import Tally
 
@@ -49,6 +49,8 @@ class JoinLinksJob(TableJob):
         if ends == "both" and not self.options.wiki_rules:
             targets = sources  # a name has one handle in its batch, at either end of a link
         written = Lookup(received.table(kinds.WRITTEN))
+        if ends == "targets":
+            written.settle("written", DISPUTED)
         for links in received.batches(kinds.HALF_JOINED if ends == "targets" else kinds.READ_LINKS):
             if ends != "targets":
                 links = self._join(links, "source", sources)
@@ -71,7 +73,7 @@ class JoinLinksJob(TableJob):
         return links.adding(**found)
 
     def _apply_rules(self, key: int, links: Table, written: np.ndarray) -> Iterator[Record]:
-        sources, targets = links["source"], links["target"]
+        sources, targets = links["source"], np.where(written == DISPUTED, NOWHERE, links["target"])
         self.skipped[records.MISSING_TARGETS] += int(np.count_nonzero(written == NOWHERE))
         self.skipped[records.OTHER_NAMESPACES] += int(np.count_nonzero(written == ELSEWHERE))
         strays = (written >= 0) & (sources == NOWHERE)

@@ -6,13 +6,14 @@ from itertools import repeat
 import numpy as np
 
 from wikirank.jobs.tables.table import Table
+from wikirank.readers.wiki import ties
 
 #: In place of a row, a page or a title that is not there.
 NOWHERE = -1
 
 
 class Lookup:
-    """A table's rows by their handles."""
+    """A table's rows by their handles. Of several rows with one handle, the first is found."""
 
     def __init__(self, table: Table) -> None:
         self._table = table.take(table["handle"].argsort(kind="stable"))
@@ -25,8 +26,15 @@ class Lookup:
         rows[known[rows] != handles] = NOWHERE
         return rows
 
-    def column(self, name: str, rows: np.ndarray, otherwise: int = NOWHERE) -> np.ndarray:
-        return np.append(self._table[name], otherwise)[rows]
+    def settle(self, name: str, nowhere: object) -> None:
+        """Where a handle has several rows, give it what they agree on in this column."""
+        if self._table.rows:
+            column, first_rows = self._table[name], self.rows_of(self._table["handle"])
+            ties.agree_by_key(column, first_rows, column.copy(), nowhere)
+
+    def column(self, name: str, rows: np.ndarray, otherwise: object = NOWHERE) -> np.ndarray:
+        last = np.array([otherwise], object if isinstance(otherwise, bytes) else None)
+        return np.append(self._table[name], last)[rows]
 
 
 class NameLookup:

@@ -11,7 +11,7 @@ from wikirank.jobs.framework.counters import (
     MATCHED_PAGES,
     PAGES,
     READ_LINKS,
-    as_counter,
+    as_exact_counters,
 )
 from wikirank.jobs.tables import kinds
 from wikirank.jobs.tables.job import Received, Record, TableJob, deal, send
@@ -91,7 +91,8 @@ class NumberPagesJob(TableJob):
         self.count(PAGES, self.pages)
         self.count(READ_LINKS, self.links)
         self.count(MATCHED_PAGES, self.matched)
-        self.count(MATCHED_MASS, as_counter(self.matched_mass))
+        for name, amount in as_exact_counters(MATCHED_MASS, self.matched_mass):
+            self.count(name, amount)
 
 
 def _stretches(key: int, work: np.ndarray) -> Table:

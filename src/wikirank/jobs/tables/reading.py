@@ -12,8 +12,8 @@ from wikirank.jobs.framework.counters import BUCKETS, READ_NAMES
 from wikirank.jobs.framework.dumps import DumpJob
 from wikirank.jobs.tables import kinds
 from wikirank.jobs.tables.job import (
+    BATCH_LOW_BITS,
     BATCH_ROWS,
-    BATCH_STRIPE_BITS,
     Received,
     Record,
     TableJob,
@@ -57,7 +57,7 @@ class Reader(TableJob, DumpJob):
 
     def new_handles(self) -> Iterator[int]:
         """Handles that no other batch has, in any task."""
-        return count(next(self._batches) << BATCH_STRIPE_BITS)
+        return count(next(self._batches) << BATCH_LOW_BITS)
 
     def titles(self, titles: Any) -> np.ndarray:
         """Wikis share no titles, so where several may meet, a title starts with its wiki."""

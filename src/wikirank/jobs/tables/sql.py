@@ -13,9 +13,9 @@ from wikirank.jobs.tables.lookup import NOWHERE, Lookup
 from wikirank.jobs.tables.reading import Reader, sample
 from wikirank.jobs.tables.table import Table, texts
 from wikirank.jobs.tables.titles import ELSEWHERE
-from wikirank.readers import formats
-from wikirank.readers.records import BadRecord
-from wikirank.readers.wiki.sql.number_rows import read_links
+from wikirank.readers.records import SHARED_IDS, BadRecord
+from wikirank.readers.wiki import ties
+from wikirank.readers.wiki.sql.arrays import read_arrays
 
 # Rows on their way to the bucket of their page's id.
 _PAGE_ROWS = b"page rows"
@@ -24,22 +24,21 @@ _ITEM_ROWS = b"item rows"
 
 #: Under --by-wikidata a handle is the wiki's number, shifted by this, plus the id.
 _ID_BITS = 48
+#: No link starts from this handle. Articles that share an id get it.
+_NO_HANDLE = -(1 << 62)
 
 
 class ReadTablesJob(Reader):
     """Mappers read the tables. Reducers join a page's row with its other rows, by its id."""
 
     def read_chunk(self, chunk: bytes) -> Iterator[Table]:
-        layout = self.layout
-        if layout.get("needs_linktarget") and (found := read_links(chunk, layout, self.skipped)):
-            yield Table(handle=self._handles(found[0]), value=self._handles(found[1]))
-        elif pairs := list(formats.read(chunk, layout, self.skipped)):
-            ids, values = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
-            rows = Table(handle=self._handles(_integers(ids)), value=texts(values))
-            if layout.get("needs_linktarget"):
-                rows["value"] = self._handles(_integers(values))
-            elif layout["table"] == "page_props":
-                rows["value"] = _integers(values)
+        ids, titles, numbers = read_arrays(chunk, self.layout, self.skipped)
+        rows = Table(handle=self._handles(ids))
+        if titles is not None:
+            rows["title"] = texts(titles)
+        if numbers is not None:
+            rows["number"] = numbers
+        if rows.rows:
             yield rows
 
     def _handles(self, ids: np.ndarray) -> np.ndarray:
@@ -53,46 +52,45 @@ class ReadTablesJob(Reader):
         held: list[Table] = []
         for rows in pairs:
             held.append(rows)
-            most = MAX_HELD if rows["value"].dtype == object else BATCH_ROWS
-            if sum(one.rows for one in held) >= most:
+            most = MAX_HELD if "title" in rows else BATCH_ROWS
+            if sum(table.rows for table in held) >= most:
                 yield from self._map_rows(Table.stacked(held))
                 held = []
         if held:
             yield from self._map_rows(Table.stacked(held))
 
     def _map_rows(self, rows: Table) -> Iterator[Record]:
-        table, handles, values = self.layout["table"], rows["handle"], rows["value"]
+        table, handles = self.layout["table"], rows["handle"]
         if table == "page":
-            yield from self._map_pages(handles, values.tolist())
+            titles, is_redirect = self.titles(rows["title"]), rows["number"] != 0
+            self.names_read += rows.rows
+            yield from sample(titles[~is_redirect])
+            pages = Table(title=titles, handle=handles, is_redirect=is_redirect)
+            yield from self.by_handle(_PAGE_ROWS, pages)
         elif table == "redirect":
-            yield from self.by_handle(_REDIRECT_ROWS, rows.adding(value=self.titles(values)))
+            yield from self.by_handle(_REDIRECT_ROWS, rows.adding(title=self.titles(rows["title"])))
         elif table == "page_props":
             yield from self.by_handle(_ITEM_ROWS, rows)
         elif table == "linktarget":
-            ranked = values != b""
+            ranked = rows["title"] != b""
             elsewhere = Table(handle=handles, written=np.full(rows.rows, ELSEWHERE))
             yield from self.by_handle(kinds.WRITTEN, elsewhere.take(~ranked))
-            linked = Table(title=self.titles(values[ranked]), handle=handles[ranked])
+            linked = Table(title=self.titles(rows["title"][ranked]), handle=handles[ranked])
             yield from self.by_title(kinds.LINKED_TITLES, linked)
         else:
-            yield from self._map_links(handles, values)
+            yield from self._map_links(rows)
 
-    def _map_pages(self, handles: np.ndarray, values: list[bytes]) -> Iterator[Record]:
-        titles = self.titles([value[1:] for value in values])
-        is_redirect = np.array([value[:1] == b"R" for value in values])
-        self.names_read += len(titles)
-        yield from sample(titles[~is_redirect])
-        pages = Table(title=titles, handle=handles, is_redirect=is_redirect)
-        yield from self.by_handle(_PAGE_ROWS, pages)
-
-    def _map_links(self, sources: np.ndarray, targets: np.ndarray) -> Iterator[Record]:
-        if targets.dtype == object:
+    def _map_links(self, rows: Table) -> Iterator[Record]:
+        if "title" in rows:
             # An older dump has titles here. Their handles are negative, as no lt_id is.
             handle_of: dict[bytes, int] = defaultdict(self.new_handles().__next__)
-            targets = ~np.array([*map(handle_of.__getitem__, targets.tolist())])
+            targets = ~np.array([*map(handle_of.__getitem__, rows["title"].tolist())])
             linked = Table(title=self.titles(handle_of), handle=~np.array([*handle_of.values()]))
             yield from self.by_title(kinds.LINKED_TITLES, linked)
-        yield from self.by_handle(kinds.READ_LINKS, Table(source=sources, target=targets), "source")
+        else:
+            targets = self._handles(rows["number"])
+        links = Table(source=rows["handle"], target=targets)
+        yield from self.by_handle(kinds.READ_LINKS, links, "source")
 
     def reduce_bucket(self, key: int, received: Received) -> Iterator[Record]:
         pages = received.table(_PAGE_ROWS)
@@ -102,29 +100,25 @@ class ReadTablesJob(Reader):
             sources = Table.of(record)["source"]
             np.add.at(links, own.rows_of(sources), 1)  # NOWHERE is the place at the end
             yield key, record
-        leads_to = _redirect_targets(pages["handle"], received.table(_REDIRECT_ROWS))
-        records = pages.adding(links=links[:NOWHERE], leads_to=leads_to)
-        if self.options.ids:
-            items = Lookup(received.table(_ITEM_ROWS))
-            records["item"] = items.column("value", items.rows_of(pages["handle"]), 0)
-            id_mask = (1 << _ID_BITS) - 1 if self.options.by_wikidata else -1
-            records["page_id"] = pages["handle"] & id_mask
         if pages.rows:
+            records = self._described(pages.adding(links=links[:NOWHERE]), own, received)
             yield from self.by_title(kinds.RECORDS, records)
         yield from super().reduce_bucket(key, received)
 
-
-def _redirect_targets(pages: np.ndarray, redirects: Table) -> np.ndarray:
-    """Each page's title to go on to, or b"". Rows that disagree on it lead nowhere."""
-    target_of: dict[int, bytes] = {}
-    for page, title in zip(redirects["handle"].tolist(), redirects["value"].tolist(), strict=True):
-        if target_of.setdefault(page, title) != title:
-            target_of[page] = b""
-    return texts([target_of.get(page, b"") for page in pages.tolist()])
-
-
-def _integers(decimals: list[bytes]) -> np.ndarray:
-    try:
-        return np.fromiter(map(int, decimals), np.int64, len(decimals))
-    except OverflowError:
-        raise BadRecord("an id does not fit 64 bits; download or dump the table again") from None
+    def _described(self, pages: Table, own: Lookup, received: Received) -> Table:
+        """The pages' rows, with what the tables `redirect` and `page_props` say of their ids."""
+        handles, is_article = pages["handle"], pages["is_redirect"] == 0
+        redirects, articles = Lookup(received.table(_REDIRECT_ROWS)), Lookup(pages.take(is_article))
+        redirects.settle("title", b"")
+        articles.settle("title", b"")
+        pages["leads_to"] = redirects.column("title", redirects.rows_of(handles), b"")
+        is_shared = is_article & (articles.column("title", articles.rows_of(handles), b"") == b"")
+        self.skipped[SHARED_IDS] += len(np.unique(handles[is_shared]))
+        pages["handle"] = np.where(is_shared, _NO_HANDLE, handles)
+        if self.options.ids:
+            items = received.table(_ITEM_ROWS)
+            rows = own.rows_of(items["handle"])  # NOWHERE is the place at the end
+            greatest = ties.greatest_by_key(rows, items["number"], pages.rows + 1)
+            pages["item"] = np.where(is_shared, 0, greatest[own.rows_of(handles)])
+            pages["page_id"] = handles & ((1 << _ID_BITS) - 1 if self.options.by_wikidata else -1)
+        return pages

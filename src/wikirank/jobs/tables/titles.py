@@ -14,10 +14,13 @@ from wikirank.jobs.tables.job import Received, Record, TableJob, send
 from wikirank.jobs.tables.lookup import NOWHERE, NameLookup, first_of_each
 from wikirank.jobs.tables.table import Table, texts
 from wikirank.readers import records
+from wikirank.readers.wiki import ties
 
 #: A WRITTEN value is twice the title's number, plus 1 for a redirect. Or this, for a title in a
 #: namespace that is not ranked.
 ELSEWHERE = -2
+#: Or this, for an id whose rows disagree on its title. It counts as a title that is missing.
+DISPUTED = 1 << 62
 
 #: A title's number is its place among those of its bucket, after the bucket's own number.
 _TITLE_BITS = 32
@@ -77,7 +80,7 @@ class MatchTitlesJob(_TitleJob):
         found, linked = received.table(kinds.RECORDS), received.table(kinds.LINKED_TITLES)
         numbering = NameLookup(dict.fromkeys([*found["title"].tolist(), *linked["title"].tolist()]))
         titles = texts(numbering.numbers)
-        found = self._newest(found.adding(number=numbering.rows_of(found["title"])))
+        found = self._counting(found.adding(number=numbering.rows_of(found["title"])))
         articles, is_article, is_redirect, leads_to = _classify(found, len(titles))
         self.skipped[records.REDIRECTS] += int(is_redirect.sum())
 
@@ -97,23 +100,24 @@ class MatchTitlesJob(_TitleJob):
             Table(handle=handles, leads_to=leads_to[asked]).take(is_open[asked]),
         )
 
-    def _newest(self, found: Table) -> Table:
-        """Of a title's records, those with the greatest version. SQL has no versions."""
-        if "version" not in found:
+    def _counting(self, found: Table) -> Table:
+        """The records that count, each with the ids that count for its title."""
+        if not found.rows:
             return found
-        numbers, ages = found["number"], np.unique(found["version"], return_inverse=True)[1]
-        newest = np.zeros(numbers.max() + 1, np.int64)
-        np.maximum.at(newest, numbers, ages)
-        self.skipped[records.SUPERSEDED] += found.rows - len(newest)
-        return found.take(ages == newest[numbers])
+        self.skipped[records.SUPERSEDED] += found.rows - len(np.unique(found["number"]))
+        is_article = found["is_redirect"] == 0
+        found = found.take(ties.counting_rows(found["number"], found.get("version"), is_article))
+        numbers = found["number"]
+        for name, ids in found.only("page_id", "item").items():
+            found[name] = ties.greatest_by_key(numbers, ids, numbers.max() + 1)[numbers]
+        return found
 
     def _leads(self, titles: np.ndarray, numbers: np.ndarray, articles: Table) -> Table:
-        """A row of LEADS for every title, which is true for the articles."""
+        """Map each title to itself; only the articles' rows are valid."""
         if not self.options.by_wikidata:
             return Table(title=titles, name=titles)
         items = np.zeros(len(titles), np.int64)
-        if articles.rows:
-            np.maximum.at(items, articles["number"], articles["item"])
+        items[articles["number"]] = articles["item"]
         return Table(title=titles, page=numbers, item=items)
 
     def _articles(self, key: int, articles: Table, leads: Table) -> Iterator[Record]:
@@ -151,12 +155,8 @@ def _classify(found: Table, titles: int) -> tuple[Table, np.ndarray, np.ndarray,
         return Table(), is_article, is_redirect, leads_to
     articles, redirects = (found.take(found["is_redirect"] == flag) for flag in (0, 1))
     is_article[articles["number"]] = True
-    if "version" in found:  # an article beats a redirect of the same age
-        redirects = redirects.take(~is_article[redirects["number"]])
-    numbers = redirects["number"]
-    is_redirect[numbers] = True
-    leads_to[numbers] = redirects["leads_to"]
-    leads_to[numbers[leads_to[numbers] != redirects["leads_to"]]] = b""  # they disagree
+    is_redirect[redirects["number"]] = True
+    ties.agree_by_key(leads_to, redirects["number"], redirects["leads_to"], b"")
     return articles, is_article, is_redirect, leads_to
 
 

@@ -5,9 +5,16 @@ from collections.abc import Iterator
 
 from wikirank.jobs.framework.combining import Lists
 from wikirank.jobs.framework.dumps import DumpJob
+from wikirank.jobs.framework.job import Job
 from wikirank.jobs.framework.notes import ids_note
-from wikirank.jobs.wiki.titles import ARTICLE, Record, TitleWriter
-from wikirank.readers.records import MISSING_TARGETS, NOT_FROM_ARTICLES, OTHER_NAMESPACES
+from wikirank.jobs.wiki.titles import ARTICLE, EXISTS, REDIRECT, Record, TitleSettler
+from wikirank.readers.records import (
+    MISSING_TARGETS,
+    NOT_FROM_ARTICLES,
+    OTHER_NAMESPACES,
+    SHARED_IDS,
+)
+from wikirank.readers.wiki import ties
 
 # Keys are ids from two series.
 PAGE_ID = b"p"
@@ -20,6 +27,8 @@ PAGE_ROW = b"page"
 REDIRECT_ROW = b"redirect"
 ITEM_ROW = b"item"
 LINKS_TO = b"links"
+#: Titles have no spaces, so a link to this one finds no page.
+_NO_SUCH_TITLE = b"no such title"
 
 
 class LinkTargetsJob(DumpJob):
@@ -52,20 +61,24 @@ class LinkTargetsJob(DumpJob):
             yield key, [kind, *names]
 
     def reducer(self, key: bytes, values: Iterator[list[bytes]]) -> Iterator[Record]:
-        title, reason = None, MISSING_TARGETS
+        titles: list[bytes] = []
         for kind, *names in values:
             if key.startswith(PAGE_ID):
                 yield key, [kind, *names]
             elif kind == TARGET_ROW:
-                title, reason = (names[0] if names else None), OTHER_NAMESPACES
-            elif title is None:
-                self.skipped[reason] += len(names)
-            else:
+                titles.append(b"".join(names))
+            elif titles and (title := ties.agreed(titles, _NO_SUCH_TITLE)):
                 yield from ((PAGE_ID + source, [LINKS_TO, title]) for source in names)
+            else:
+                self.skipped[OTHER_NAMESPACES if titles else MISSING_TARGETS] += len(names)
 
 
-class PagesJob(TitleWriter):
+class PagesJob(Job):
     """Join each page's row with its links, or with its row in the redirect table."""
+
+    def configure_args(self) -> None:
+        super().configure_args()
+        self.add_passthru_arg("--ids", action="store_true", help="note page and Wikidata ids")
 
     def mapper(self, key: bytes, record: list[bytes]) -> Iterator[Record]:
         yield key, record
@@ -73,13 +86,30 @@ class PagesJob(TitleWriter):
     def reducer(self, key: bytes, values: Iterator[list[bytes]]) -> Iterator[Record]:
         rows: dict[bytes, list[bytes]] = defaultdict(list)
         for kind, *names in values:
-            rows[kind] += names
-        page = b"".join(rows[PAGE_ROW][:1])  # "A" or "R", then the title
-        if page.startswith(b"A"):
-            yield page[1:], [ARTICLE, *rows[LINKS_TO]]
+            rows[kind] += names or [b""]
+        # A page's row is "A" or "R", then its title.
+        articles = [page[1:] for page in rows[PAGE_ROW] if page.startswith(b"A")]
+        redirects = [page[1:] for page in rows[PAGE_ROW] if page.startswith(b"R")]
+        links, item = rows[LINKS_TO], ties.greatest(rows[ITEM_ROW])
+        if not ties.agreed(articles, b""):
+            self.skipped[SHARED_IDS] += bool(articles)
+            self.skipped[NOT_FROM_ARTICLES] += len(links)
+            links, item = [], b"0"
+        for title in articles:
+            yield title, [ARTICLE, *links]
+            links = []  # a repeated row does not repeat them
             if self.options.ids:
-                yield ids_note(page[1:], key[len(PAGE_ID) :], max(rows[ITEM_ROW], default=b"0"))
-            return
-        self.skipped[NOT_FROM_ARTICLES] += len(rows[LINKS_TO])
-        if page:
-            yield self.redirect(page[1:], rows[REDIRECT_ROW])
+                yield ids_note(title, key[len(PAGE_ID) :], item)
+        target = ties.agreed(rows[REDIRECT_ROW], b"")
+        yield from ((title, [REDIRECT, target] if target else [REDIRECT]) for title in redirects)
+
+
+class SettleTitlesJob(TitleSettler):
+    """Decide what each title is, as several ids may have it. The links stay where they are."""
+
+    def mapper(self, title: bytes, record: list[bytes]) -> Iterator[Record]:
+        yield title, [ARTICLE] if record[0] == ARTICLE else record
+
+    def reducer(self, title: bytes, values: Iterator[list[bytes]]) -> Iterator[Record]:
+        current = self.counting([[b"", *record] for record in values])
+        yield (title, [EXISTS]) if current[0][0] == ARTICLE else self.redirect(title, current)

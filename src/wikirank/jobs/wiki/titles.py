@@ -1,12 +1,12 @@
 """The jobs that apply the wiki rules, without any task holding all titles.
 
-    TitlesJob (or `tables`) -> RedirectsJob, repeated -> ResolveLinksJob -> PreprocessJob
+    TitlesJob (or `sql`) -> RedirectsJob, repeated -> ResolveLinksJob -> PreprocessJob
 
 A record is a title, a kind and further names.
 """
 
 from collections.abc import Iterator
-from itertools import chain
+from itertools import compress
 
 from wikirank.jobs.framework.combining import Lists
 from wikirank.jobs.framework.counters import NEWLY_SETTLED, OPEN_REDIRECTS
@@ -15,6 +15,7 @@ from wikirank.jobs.framework.job import Job
 from wikirank.jobs.framework.notes import ids_note
 from wikirank.readers import records
 from wikirank.readers.records import Page
+from wikirank.readers.wiki import ties
 
 # What the dump says of a title.
 ARTICLE = b"A"  # and its links
@@ -30,12 +31,8 @@ _IDS = b"I"  # within TitlesJob: an article's page id and Wikidata id
 Record = tuple[bytes, list[bytes]]
 
 
-class TitleWriter(Job):
-    """A job that writes the ARTICLE and REDIRECT records."""
-
-    def configure_args(self) -> None:
-        super().configure_args()
-        self.add_passthru_arg("--ids", action="store_true", help="note page and Wikidata ids")
+class TitleSettler(Job):
+    """A job whose reducer gets all that the dump says of a title. `readers.wiki.ties` decides."""
 
     def reducer_init(self) -> None:
         self.redirects = 0
@@ -44,15 +41,24 @@ class TitleWriter(Job):
         self.count(OPEN_REDIRECTS, self.redirects)
         self.skipped[records.REDIRECTS] += self.redirects
 
-    def redirect(self, title: bytes, targets: list[bytes]) -> Record:
-        """Records that disagree on the target lead nowhere."""
+    def counting(self, found: list[list[bytes]]) -> list[list[bytes]]:
+        """Records start with a version and a kind. Gives those that count, without the version."""
+        self.skipped[records.SUPERSEDED] += len(found) - 1
+        counts = ties.counting([(version, kind == ARTICLE) for version, kind, *_ in found])
+        return [record[1:] for record in compress(found, counts)]
+
+    def redirect(self, title: bytes, current: list[list[bytes]]) -> Record:
         self.redirects += 1
-        agreed = len(set(targets)) == 1 and targets[0]
-        return title, [REDIRECT, agreed] if agreed else [REDIRECT]
+        target = ties.agreed((b"".join(record[1:]) for record in current), b"")
+        return title, [REDIRECT, target] if target else [REDIRECT]
 
 
-class TitlesJob(TitleWriter, DumpJob):
+class TitlesJob(TitleSettler, DumpJob):
     """Read XML or HTML into one record a title."""
+
+    def configure_args(self) -> None:
+        super().configure_args()
+        self.add_passthru_arg("--ids", action="store_true", help="note page and Wikidata ids")
 
     def mapper(self, title: bytes, page: Page) -> Iterator[Record]:
         version = b"v" + page.version
@@ -65,18 +71,16 @@ class TitlesJob(TitleWriter, DumpJob):
 
     def reducer(self, title: bytes, values: Iterator[list[bytes]]) -> Iterator[Record]:
         found = list(values)
+        current = self.counting([record for record in found if record[1] != _IDS])
+        if current[0][0] == REDIRECT:
+            yield self.redirect(title, current)
+            return
         newest = max(record[0] for record in found)
-        if ids := [record[2:] for record in found if record[:2] == [newest, _IDS]]:
-            yield ids_note(title, *max(ids))
-        found = [record for record in found if record[1] != _IDS]
-        current = [record[1:] for record in found if record[0] == newest]
-        self.skipped[records.SUPERSEDED] += len(found) - 1
-        if articles := [record[1:] for record in current if record[0] == ARTICLE]:
-            distinct = dict.fromkeys(chain(*articles))
-            self.skipped[records.DUPLICATE_LINKS] += sum(map(len, articles)) - len(distinct)
-            yield title, [ARTICLE, *distinct]
-        else:
-            yield self.redirect(title, [b"".join(record[1:]) for record in current])
+        yield from (ids_note(title, *ids[2:]) for ids in found if ids[:2] == [newest, _IDS])
+        links = [link for record in current for link in record[1:]]
+        distinct = dict.fromkeys(links)
+        self.skipped[records.DUPLICATE_LINKS] += len(links) - len(distinct)
+        yield title, [ARTICLE, *distinct]
 
 
 class JoinJob(Job):

@@ -12,10 +12,9 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
-from importlib import import_module
 
 from wikirank.errors import InputError
-from wikirank.readers.formats import GRAPHS
+from wikirank.readers.formats import FORMATS
 from wikirank.readers.link_table import LinkTable
 from wikirank.readers.lists import columns, links
 from wikirank.readers.records import BadRecord, Tally
@@ -34,7 +33,7 @@ Tables = Callable[[Source, Settings, Tally], Iterator[LinkTable]]
 
 
 def converted(source: Source, kind: str, head: bytes, settings: Settings) -> Source:
-    module = import_module(f"wikirank.readers.graphs.{GRAPHS[kind]}")
+    module = FORMATS[kind].reader
     source = replace(source, layout=links.LAYOUT)  # so that its text comes in whole lines
     remarks = module.describe(source, head, settings)
     if remarks.rows is not None:

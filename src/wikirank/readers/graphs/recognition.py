@@ -1,28 +1,20 @@
-"""Tell the graph formats by their first bytes. Every list passes here, so each test ends early."""
+"""Tell the graph formats that have no mark. Every list passes here, so each test ends early."""
 
 import io
 import re
 from collections.abc import Iterator
 from itertools import islice
 
+from wikirank.readers.formats import AFTER_COMMENTS, starts_with
 from wikirank.readers.graphs.grid import is_matrix
 from wikirank.readers.records import BadRecord
 
-_XML_ROOT = rb"\s*(?:(?:<\?.*?\?>|<!--.*?-->|<![^>]*>)[\s\]>]*)*+<%s[\s>/]"
-_AFTER_COMMENTS = rb"(?:\s*[#%][^\n]*\n)*+\s*"
-_MARKS = {
-    "mtx": rb"\s*[^\n]{0,9}%MatrixMarket",
-    "graphml": _XML_ROOT % b"graphml",
-    "gexf": _XML_ROOT % b"gexf",
-    "gml": _AFTER_COMMENTS + rb'(?:(?:Creator|Version)\s+(?:"[^"]*"|[^\n]*)\s*)*graph\s*\[\s*\w+\s',
-    "pajek": _AFTER_COMMENTS + rb"(?:\*network[^\n]*\n" + _AFTER_COMMENTS + rb")?\*vertices\s+\d",
-}
 _UNREAD = {
     "a Graphviz DOT file": rb'(?://[^\n]*\n|\s)*(?:strict\s+)?(?:di)?graph(?:\s+(?:\w+|"[^"]*"))?\s*\{',
     "a DIMACS graph": rb"(?:c(?: [^\n]*)?\r?\n)*p +[a-z]+ +\d+ +\d+\s",
     "a UCINET DL file": rb"\s*dl[\s,]+n[a-z]?\s*=",
     "a GUESS GDF file": rb"nodedef>",
-    "a LEDA graph": _AFTER_COMMENTS + rb"LEDA\.GRAPH",
+    "a LEDA graph": AFTER_COMMENTS + rb"LEDA\.GRAPH",
     "an Arrow or Feather file": rb"ARROW1\0",
     "a NumPy array": rb"\x93NUMPY",
     "an SQLite database": rb"SQLite format 3\0",
@@ -33,22 +25,13 @@ LABEL_LINE = re.compile(rb"(?:n\s+)?(\d{1,18})(?:\s*[,;]\s*|\s+)(?![-+\d.\s,;]*$
 _SAMPLE_LINES = 1000
 
 
-def marked_format(head: bytes) -> str | None:
-    """The formats that say what they are."""
-    return _first_match(_MARKS, head)
-
-
 def refuse_unread(head: bytes) -> None:
-    if what := _first_match(_UNREAD, head):
-        raise BadRecord(
-            f"this is {what}, which wikirank does not read. "
-            "Save the graph as a list of links in CSV, or as GraphML."
-        )
-
-
-def _first_match(patterns: dict[str, bytes], head: bytes) -> str | None:
-    start = head[: 1 << 14]
-    return next((key for key, one in patterns.items() if re.match(one, start, re.I | re.S)), None)
+    for what, mark in _UNREAD.items():
+        if starts_with(mark)(head):
+            raise BadRecord(
+                f"this is {what}, which wikirank does not read. "
+                "Save the graph as a list of links in CSV, or as GraphML."
+            )
 
 
 def shaped_format(head: bytes, whole: bool, name: str) -> str | None:
@@ -103,7 +86,7 @@ def _is_metis(head: bytes, whole: bool, name: str) -> bool:
     rows: list[list[int]] = []
     for line in islice(lines, _SAMPLE_LINES):
         fields = line.split()[before::step]
-        if not all(one.isdigit() and len(one) < 11 and 0 < int(one) <= pages for one in fields):
+        if not all(page.isdigit() and len(page) < 11 and 0 < int(page) <= pages for page in fields):
             return False
         rows.append(list(map(int, fields)))
     if re.search(r"\.(graph|metis)(\.\w+)?$", name) and {len(row) for row in rows} - {0, 2, 3}:

@@ -1,9 +1,11 @@
 """The input of a run: all its files, each with its format known. `finding` is the way in."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from wikirank.errors import InputError
+from wikirank.errors import InputError, UnsoundInputError
+from wikirank.readers import formats
 from wikirank.readers.files import changes
 from wikirank.readers.records import DUMP_ENDS, DUMP_STARTS, Tally
 from wikirank.readers.source import Source
@@ -49,8 +51,13 @@ class Inputs:
     def notes(self) -> list[str]:
         """What was guessed about the input, where another reading is as likely."""
         noted = [source for source in self.sources if source.remarks.notes][:1]
-        notes = [f"{one.file.name}: {note}." for one in noted for note in one.remarks.notes]
-        return notes + _notes_on_dumps(self)
+        notes = [
+            f"{source.file.name}: {note}." for source in noted for note in source.remarks.notes
+        ]
+        notes += filter(None, [formats.named(self.format).note])
+        if any(source.layout.get("lacks_ids") for source in self.sources):
+            notes.append("The export has no Wikidata ids. For them, add the table page_props.")
+        return notes
 
     @property
     def names_have_spaces(self) -> bool:
@@ -59,13 +66,25 @@ class Inputs:
         return self.rules == "wiki" or any(layout.get("names_have_spaces") for layout in layouts)
 
     def check_unchanged(self) -> None:
-        """For when reading is over: raises InputError if a file is not as it was at first."""
-        changes.check_unchanged(self.files)
+        """For when reading is over: refuses a file that is not as it was at first."""
+        try:
+            changes.check_unchanged(self.files)
+        except InputError as error:
+            raise UnsoundInputError(*error.args) from None
+
+    @contextmanager
+    def suspecting_changes(self) -> Iterator[None]:
+        """If the input cannot be read because it is changing, give that as the cause."""
+        try:
+            yield
+        except InputError:
+            self.check_unchanged()
+            raise
 
     def check_whole(self, tally: Mapping[str, int]) -> None:
         """Finds a cut dump that only a cluster has read, or one with another joined to it."""
         if tally.get(DUMP_STARTS, 0) > tally.get(DUMP_ENDS, 0):
-            raise InputError(
+            raise UnsoundInputError(
                 f"{self.title}: a dump is cut short before its end. Download or copy it again."
             )
 
@@ -74,33 +93,14 @@ class Inputs:
         others = f" and {len(self.sources) - 1} more" if len(self.sources) > 1 else ""
         return self.sources[0].file.name + others
 
-    def without_pages(self) -> InputError:
+    def without_pages(self) -> UnsoundInputError:
+        layout, read_as = self.sources[0].layout, self.format
+        remedy = "Check the file, or name its format with --format."
         if self.sources[0].is_tar and self.format == "html":
-            return InputError(
-                f"{self.title}: no pages found, read as a static html dump, as every tar archive "
-                "is. If it holds something else, unpack it first."
-            )
-        remedy = _remedy_for_no_pages(self) or ("Check the file, or name its format with --format.")
-        return InputError(f"{self.title}: no pages found, read as {self.format}. {remedy}")
-
-
-def _notes_on_dumps(inputs: Inputs) -> list[str]:
-    """What the user should know of this kind of dump."""
-    if inputs.format == "xml":
-        return [
-            "XML dumps lack the links that templates make, which can be most of a wiki's links. "
-            "The SQL tables have them: see --wiki."
-        ]
-    if any(source.layout.get("lacks_ids") for source in inputs.sources):
-        return ["The export has no Wikidata ids. For them, add the table page_props."]
-    return []
-
-
-def _remedy_for_no_pages(inputs: Inputs) -> str | None:
-    """What to check, if a setting may have ruled out every page."""
-    layout = inputs.sources[0].layout
-    if layout.get("by_wikidata"):
-        return "Under --by-wikidata only pages with a Wikidata id count. Leave it out."
-    if namespaces.ranked(layout) != [namespaces.ARTICLES]:
-        return "Check that the dump has the namespaces that --namespaces names."
-    return None
+            read_as = "a static html dump, as every tar archive is"
+            remedy = "If it holds something else, unpack it first."
+        elif layout.get("by_wikidata"):
+            remedy = "Under --by-wikidata only pages with a Wikidata id count. Leave it out."
+        elif namespaces.ranked(layout) != [namespaces.ARTICLES]:
+            remedy = "Check that the dump has the namespaces that --namespaces names."
+        return UnsoundInputError(f"{self.title}: no pages found, read as {read_as}. {remedy}")

@@ -1,22 +1,16 @@
 """Tell a file's format from its content."""
 
-import re
 from dataclasses import replace
-from itertools import islice
 
+from wikirank.readers import formats
 from wikirank.readers.files.text import find_encoding, to_utf8
 from wikirank.readers.files.unpack import HEAD_BYTES, peek
-from wikirank.readers.formats import DUMPS, reader
 from wikirank.readers.records import BadRecord, Layout
 from wikirank.readers.remarks import Remarks
 from wikirank.readers.source import Source
 from wikirank.readers.wiki.html import tree
 from wikirank.settings import Settings
 from wikirank.storage import File
-
-_XML = re.compile(rb"\s*(<[?!][^>]*>[\s\]>]*)*<mediawiki[\s>]")
-_SQL = re.compile(rb"^(-- (MySQL|MariaDB) dump|CREATE TABLE |INSERT INTO )", re.MULTILINE)
-_HTML_LINE = re.compile(rb"[^:]*:\s*<[!?a-zA-Z]")
 
 
 def detect(file: File, settings: Settings, format: str | None = None) -> Source:
@@ -48,10 +42,18 @@ def _is_parquet(head: bytes) -> bool:
 
 
 def _tar(source: Source, head: bytes, settings: Settings) -> Source:
-    enterprise = reader("enterprise")
-    records = enterprise.first_member(head)
-    layout = enterprise.describe(records) if records else tree_layout(settings)
-    return replace(source, layout=layout, is_tar=True, encoding=settings.encoding)
+    """An archive of some dump's files, or else of a static dump's pages."""
+    source = replace(source, layout=tree_layout(settings), is_tar=True, encoding=settings.encoding)
+    for name, format in formats.FORMATS.items():
+        if format.comes_in_tar and (records := format.reader.tar_head(head)):
+            return replace(source, layout=_dump_layout(name, records, settings))
+    return source
+
+
+def _dump_layout(name: str, head: bytes, settings: Settings) -> Layout:
+    format = formats.FORMATS[name]
+    layout: Layout = format.reader.describe(head)
+    return layout | {"format": name, "rules": format.chosen_rules(settings.rules)}
 
 
 def _text(source: Source, head: bytes, format: str, settings: Settings) -> Source:
@@ -66,38 +68,22 @@ def _text(source: Source, head: bytes, format: str, settings: Settings) -> Sourc
     if carriage_returns:
         head = head.replace(b"\r", b"\n")
     source = replace(source, encoding=encoding, carriage_returns=carriage_returns)
-    found = _dump_format(head)
-    if found and format in DUMPS and format not in (found, "html"):
+    found = formats.recognised(head, dumps=True)
+    # Lines of HTML may look like anything, so there the user's word stands.
+    if found and formats.is_dump(format) and format not in (found, "html"):
         refusal = f"this is {found}, not {format}. Leave out --format."
         return replace(source, remarks=Remarks(kind=found, refusal=refusal))
     if format == "auto" and found:
         format = found
-    if format not in DUMPS:
+    if not formats.is_dump(format):
         from wikirank.readers.inputs.detect_graph import (
             graph_source,  # a dump starts sooner without it
         )
 
         return graph_source(source, head, whole, format, settings)
-    if format == "html":
-        layout = reader(format).describe(head, settings.rules or "course")
-    else:
-        layout = reader(format).describe(head) | {"format": format}
-    source = replace(source, layout=layout)
+    source = replace(source, layout=_dump_layout(format, head, settings))
     if whole:
         source.check_end(head)
     elif source.is_plain_text and source.compression is None:
         source.check_end(source.file.store.tail(source.file.name))
     return source
-
-
-def _dump_format(head: bytes) -> str | None:
-    if _XML.match(head):
-        return "xml"
-    if head[:100].lstrip().startswith(b"{") and reader("enterprise").is_enterprise(head):
-        return "enterprise"
-    lines = list(islice(filter(bytes.strip, head.split(b"\n", 200)), 100))
-    pages = [line for line in lines if _HTML_LINE.match(line)]
-    # By bytes, so that stray short lines do not outvote the pages.
-    if sum(map(len, pages)) > sum(map(len, lines)) / 2:
-        return "html"
-    return "sql" if _SQL.search(head, 0, 1 << 14) else None

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from wikirank.readers.formats import GRAPHS
+from wikirank.readers import formats
 from wikirank.readers.graphs import recognition
 from wikirank.readers.graphs.conversion import converted
 from wikirank.readers.lists.guessing import dialect
@@ -36,9 +36,9 @@ def graph_source(
 def _graph_format(
     source: Source, head: bytes, whole: bool, format: str, settings: Settings
 ) -> str | None:
-    if format in GRAPHS:
+    if not formats.named(format).split_at:
         return format
-    marked = recognition.marked_format(head)
+    marked = formats.recognised(head, dumps=False)
     if format != "auto":
         return marked if (format, marked) == ("edges", "mtx") else None
     if marked:

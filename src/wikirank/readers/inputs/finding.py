@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import partial
 
 from wikirank.errors import InputError, UsageError
+from wikirank.readers import formats
 from wikirank.readers.files.unpack import archive_of
-from wikirank.readers.formats import DUMPS, FORMATS, GRAPHS
 from wikirank.readers.inputs import Inputs, wikis
 from wikirank.readers.inputs.detect import detect
 from wikirank.readers.inputs.folders import sources_among, without_strays
@@ -79,8 +79,8 @@ def _only(table: LinkTable, tally: Tally) -> Iterator[LinkTable]:
 
 
 def _check_format(settings: Settings) -> None:
-    if settings.format not in FORMATS:
-        raise UsageError(f"--format must be one of {', '.join(FORMATS)}, not {settings.format!r}.")
+    if settings.format not in (choices := formats.choices()):
+        raise UsageError(f"--format must be one of {', '.join(choices)}, not {settings.format!r}.")
 
 
 def _combine(
@@ -88,7 +88,7 @@ def _combine(
 ) -> Inputs:
     sources = [source for source in sources if source.text_bytes] or sources[:1]
     sources = without_strays(sources, skipped)
-    if settings.format == "auto" and any(one.remarks.vertices for one in sources):
+    if settings.format == "auto" and any(source.remarks.vertices for source in sources):
         from wikirank.readers.graphs import vertices
 
         sources = vertices.joined(sources, settings)
@@ -97,10 +97,12 @@ def _combine(
     _check_readable(sources)
     first = sources[0]
     format = (first.remarks.kind if first.format == "links" else None) or first.format
-    rules = (settings.rules or "course") if format == "html" else DUMPS.get(format)
+    rules = formats.named(format).chosen_rules(settings.rules)
     _check_flags(sources, format, rules, settings)
     doubted = [source for source in sources if source.remarks.warnings][:_MOST_DOUBTED_FILES]
-    warnings = [f"{one.file.name}: {doubt}." for one in doubted for doubt in one.remarks.warnings]
+    warnings = [
+        f"{source.file.name}: {doubt}." for source in doubted for doubt in source.remarks.warnings
+    ]
     found = wikis.group(sources, settings, skipped, warnings) if rules == "wiki" else []
     sources = [source for wiki in found for source in wiki.sources] or sources
     if settings.page_list:
@@ -126,9 +128,9 @@ def _check_readable(sources: list[Source]) -> None:
     first = sources[0]
     for other in sources:
         kinds = {first.format, other.format}
-        if len(kinds) > 1 and kinds & DUMPS.keys():
+        if len(kinds) > 1 and any(map(formats.is_dump, kinds)):
             remedy = "Rank one kind of input at a time."
-            if kinds <= DUMPS.keys() - {"html"}:
+            if all(formats.named(kind).rules == ("wiki",) for kind in kinds):
                 remedy = f"Choose with --format {first.format} or --format {other.format}."
             raise InputError(
                 f"{first.file.name} is {first.format} but {other.file.name} is {other.format}. "
@@ -142,19 +144,13 @@ def _check_flags(sources: list[Source], format: str, rules: str | None, settings
     if rules != "wiki":
         unfit += [flag("by_wikidata")] if settings.by_wikidata else []
         unfit += [flag("namespaces")] if settings.namespaces != (0,) else []
-    if rules:
-        for_lists = ("weighted", "undirected", "directed")
-        unfit += [flag(name) for name in for_lists if getattr(settings, name)]
-    if settings.columns and format not in ("edges", "parquet"):
-        unfit.append(flag("columns"))
-    if format in GRAPHS and format != "mtx":
-        unfit += [flag(name) for name in ("separator", "header") if getattr(settings, name)]
+    unfit += [flag(name) for name in formats.named(format).refuses if getattr(settings, name)]
     if unfit:
         raise UsageError(
             f"{unfit[0]} does not apply to {sources[0].file.name}, which is {format}. Leave it out."
         )
     if settings.drop_edges and not all(
-        one.layout.get("drop") or one.format == "pages" for one in sources
+        source.layout.get("drop") or source.format == "pages" for source in sources
     ):
         raise UsageError("--drop-edges needs edge list files. Leave it out, or add --format edges.")
     if settings.page_list and rules == "wiki":
@@ -173,4 +169,4 @@ def _page_lists(files: list[File], links: Source, settings: Settings) -> list[So
 def _in_use(files: dict[str, list[File]], sources: list[Source]) -> dict[str, list[File]]:
     """A log or a README beside the input may change as it likes."""
     used = {archive_of(file).name for source in sources for file in source.pages or [source.file]}
-    return {name: [one for one in found if one.name in used] for name, found in files.items()}
+    return {name: [file for file in found if file.name in used] for name, found in files.items()}

@@ -5,9 +5,9 @@ import re
 from itertools import islice
 
 from wikirank.errors import InputError
+from wikirank.readers import formats
 from wikirank.readers.files.text import find_encoding
 from wikirank.readers.files.unpack import HoldsFiles, archive_of
-from wikirank.readers.formats import DUMPS
 from wikirank.readers.inputs.detect import detect, tree_layout
 from wikirank.readers.records import Tally
 from wikirank.readers.source import Source
@@ -29,7 +29,6 @@ _NOT_DATA = re.compile(
 )
 _OF_A_DUMP = re.compile(r"(^|/)[a-z0-9_]+-(\d{8}|latest)-[^/]*$")
 _LISTINGS = ("index.html", "status.html")
-_NAMED_AS_DATA = re.compile(r"\.(sql|ndjson)[^/]*$|pages-(articles|meta)[^/]*$")
 _HIDDEN = re.compile(r"(^|/)[._]")  # from Hadoop too
 _MARK_OF_A_RUN = re.compile(r"(.+/)(run\.json$|\.work/)")
 
@@ -69,23 +68,28 @@ def _sources_in(file: File, settings: Settings, skipped: Tally) -> list[Source]:
 
 def without_strays(sources: list[Source], skipped: Tally) -> list[Source]:
     """Beside a wiki's dump, leave out its other files, and the dumps that --format passes over."""
-    if not any(DUMPS.get(source.format) == "wiki" for source in sources):
+    if not any(formats.named(source.format).rules == ("wiki",) for source in sources):
         return sources
     kept = []
     for source in sources:
         name, remarks = source.file.name, source.remarks
-        if remarks.refusal and remarks.kind in DUMPS:
+        if remarks.refusal and formats.is_dump(remarks.kind):
             skipped["files: of another format than --format"] += 1
         elif len(source.pages) == 1 and source.pages[0].name.endswith(_LISTINGS):
             skipped[_NOT_A_DUMP] += 1
         # A file that is named as a dump but reads as none is a failed download.
-        elif source.format in DUMPS or _NAMED_AS_DATA.search(name):
+        elif formats.is_dump(source.format) or _is_named_as_a_dump(name):
             kept.append(source)
         elif _OF_A_DUMP.search(name) or (remarks.refusal and source.file.below):
             skipped[_NOT_A_DUMP] += 1
         else:
             kept.append(source)
     return kept
+
+
+def _is_named_as_a_dump(name: str) -> bool:
+    patterns = filter(None, (format.file_names for format in formats.FORMATS.values()))
+    return any(re.search(pattern, name.rpartition("/")[2]) for pattern in patterns)
 
 
 def _is_page(file: File) -> bool:
@@ -103,7 +107,7 @@ def _is_tree(pages: tuple[File, ...], others: list[File], settings: Settings) ->
 
     def is_dump(file: File) -> bool:
         try:
-            return detect(file, settings, "auto").format in DUMPS
+            return formats.is_dump(detect(file, settings, "auto").format)
         except InputError:
             return False
 

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 
-from wikirank.readers.inputs import Inputs, wikis
+from wikirank.readers import formats
+from wikirank.readers.inputs import Inputs
+from wikirank.readers.inputs.wiki_checks import about_wikis
 from wikirank.readers.lists import cells, columns, edges, lines
-from wikirank.readers.records import DUPLICATE_LINKS, MISSING_TARGETS, OTHER_NAMESPACES
+from wikirank.readers.records import DUPLICATE_LINKS, MISSING_TARGETS, OTHER_NAMESPACES, of_links
 from wikirank.readers.source import Source
 from wikirank.settings import Settings
 
@@ -24,9 +26,9 @@ def about_graph(
     skipped: Mapping[str, int],
 ) -> list[str]:
     """Warnings, a sentence or two each. `relaying` pages have links both in and out."""
-    of_wikis = wikis.doubts(inputs, links, skipped) if inputs.wikis else []
+    of_wikis = about_wikis(inputs, links, skipped) if inputs.wikis else []
     # A wiki with only its main page has nothing to link to.
-    is_empty_wiki = pages == 1 and inputs.format in ("xml", "sql", "enterprise")
+    is_empty_wiki = pages == 1 and formats.named(inputs.format).rules == ("wiki",)
     doubts = [] if links or of_wikis or is_empty_wiki else [_without_links(inputs, skipped)]
     if inputs.rules is None:
         doubts += _about_lines(links, skipped)
@@ -38,7 +40,7 @@ def about_graph(
 
 
 def _without_links(inputs: Inputs, skipped: Mapping[str, int]) -> str:
-    counts = {reason: count for reason, count in skipped.items() if reason.startswith("li")}
+    counts = of_links(skipped)
     why = "See how it is read with --preview."
     if inputs.format == "html" and not (counts.keys() & {MISSING_TARGETS, OTHER_NAMESPACES}):
         why = (

@@ -29,6 +29,10 @@ class Origin(NamedTuple):
         is_telling = dump_names.is_wiki_name(self.database)
         return self.database if is_telling else self.named or self.database
 
+    @property
+    def is_silent(self) -> bool:
+        return not (self.database or self.host or self.named)
+
     def difference(self, other: "Origin") -> tuple[str, str] | None:
         """The two wikis' names, if the files cannot be of one wiki."""
         pairs = [
@@ -45,12 +49,12 @@ def by_wiki(sources: list[Source], settings: Settings) -> list[list[Source]]:
     """The sources of each wiki. Those that name no wiki join the one in their folder."""
     origins = {source.file.name: Origin.of(source) for source in sources}
     groups: list[list[Source]] = []
-    for source in sorted(sources, key=lambda one: not any(origins[one.file.name][:3])):
+    for source in sorted(sources, key=lambda source: origins[source.file.name].is_silent):
         origin = origins[source.file.name]
         fitting = [
             own
             for own in groups
-            if not any(origin.difference(origins[one.file.name]) for one in own)
+            if not any(origin.difference(origins[other.file.name]) for other in own)
         ]
         if groups and not fitting and not settings.by_wikidata:
             raise _two_wikis(source, groups[0])
@@ -59,13 +63,13 @@ def by_wiki(sources: list[Source], settings: Settings) -> list[list[Source]]:
         else:
             groups.append([source])
     place = {source.file.name: index for index, source in enumerate(sources)}
-    groups = [sorted(own, key=lambda one: place[one.file.name]) for own in groups]
+    groups = [sorted(own, key=lambda source: place[source.file.name]) for own in groups]
     return sorted(groups, key=lambda own: place[own[0].file.name])
 
 
 def _two_wikis(source: Source, others: list[Source]) -> InputError:
-    differences = ((one, Origin.of(one).difference(Origin.of(source))) for one in others)
-    other, (first, second) = next((one, names) for one, names in differences if names)
+    differences = ((other, Origin.of(other).difference(Origin.of(source))) for other in others)
+    other, (first, second) = next((other, names) for other, names in differences if names)
     return InputError(
         f"{other.file.name} is from {first} but {source.file.name} is from {second}. "
         "Rank one wiki at a time, or merge their SQL tables with --by-wikidata."

@@ -3,23 +3,17 @@
 import posixpath
 import re
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import replace
 
 from wikirank.errors import InputError, UsageError
-from wikirank.readers import records
-from wikirank.readers.inputs import Inputs, Wiki
+from wikirank.readers import formats
+from wikirank.readers.inputs import Wiki
 from wikirank.readers.inputs.origins import Origin, by_wiki, check_one_date
 from wikirank.readers.records import Tally
 from wikirank.readers.source import Source
 from wikirank.readers.wiki import dump_names
+from wikirank.readers.wiki.sql.meaning import TABLES
 from wikirank.settings import Settings
-
-_SQL_TABLES = ("page", "pagelinks", "redirect", "linktarget", "page_props")
-
-#: Small wikis link to many articles that nobody has written yet: two thirds, in Latgalian.
-_USUAL_SHARE_MISSING = 0.8
-_TOO_FEW_TO_JUDGE = 10
 
 
 def group(
@@ -27,13 +21,15 @@ def group(
 ) -> list[Wiki]:
     """The wikis, in the order in which they were named. Several need --by-wikidata."""
     format = sources[0].format
-    if settings.by_wikidata and format not in ("sql", "enterprise"):
+    if settings.by_wikidata and not formats.named(format).has_wikidata_ids:
         raise UsageError(
             f"--by-wikidata needs Wikidata ids, and {sources[0].file.name} is {format}, which has "
             "none. Use --wiki NAME, or the wiki's SQL tables with page_props."
         )
     if format == "sql":
-        wanted = [one for one in sources if one.layout["table"] in _wanted_tables(settings)]
+        wanted = [
+            source for source in sources if source.layout["table"] in _wanted_tables(settings)
+        ]
         skipped["files: a table that is not needed"] += len(sources) - len(wanted)
         sources = wanted or sources
     wikis = []
@@ -45,46 +41,14 @@ def group(
         shared = {"wiki_number": number, "ranked_namespaces": list(settings.namespaces)}
         shared["by_wikidata"] = settings.by_wikidata
         if format == "sql" and settings.export:
-            shared["lacks_ids"] = all(one.layout["table"] != "page_props" for one in own)
-        wikis.append(_wiki([replace(one, layout=one.layout | shared) for one in own]))
+            shared["lacks_ids"] = all(source.layout["table"] != "page_props" for source in own)
+        wikis.append(_wiki([replace(source, layout=source.layout | shared) for source in own]))
     return wikis
-
-
-def doubts(inputs: Inputs, links: int, skipped: Mapping[str, int]) -> list[str]:
-    """Warnings about the finished graph of a wiki, which has so many `links`."""
-    return [*_missing_pages(inputs, links, skipped), *_missing_titles(inputs, skipped)]
-
-
-def _missing_titles(inputs: Inputs, skipped: Mapping[str, int]) -> list[str]:
-    """On its way to `linktarget`, a wiki stops filling `pl_title` before it drops the column."""
-    columns = (set(source.layout.get("columns", ())) for source in inputs.sources)
-    untitled = skipped.get("links: invalid title", 0)
-    if not untitled or not any(one >= {"pl_title", "pl_target_id"} for one in columns):
-        return []
-    return [
-        f"{untitled:,} links were dropped for an empty pl_title, as in a dump made while the wiki "
-        "moved to the table linktarget. Take a later dump."
-    ]
-
-
-def _missing_pages(inputs: Inputs, links: int, skipped: Mapping[str, int]) -> list[str]:
-    missing = skipped.get(records.MISSING_TARGETS, 0)
-    others = (records.DUPLICATE_LINKS, records.SELF_LINKS, records.LINKS_WITHOUT_WIKIDATA_ID)
-    found = links + sum(skipped.get(reason, 0) for reason in others)
-    # A merged link stands for up to one in each wiki.
-    found += links * max(len(inputs.wikis) - 1, 0)
-    if missing < _TOO_FEW_TO_JUDGE or missing <= _USUAL_SHARE_MISSING * (missing + found):
-        return []
-    return [
-        f"Most links find no page: {missing:,} lead to pages that the dump does not have, and only "
-        f"{links:,} count. Check that the files are all of one wiki and date, and that no part "
-        "is missing."
-    ]
 
 
 def _wanted_tables(settings: Settings) -> set[str]:
     wants_ids = settings.by_wikidata or settings.export
-    return {table for table in _SQL_TABLES if table != "page_props" or wants_ids}
+    return {table for table in TABLES if table != "page_props" or wants_ids}
 
 
 def _needed_tables(sources: list[Source], settings: Settings, skipped: Tally) -> list[Source]:
@@ -97,7 +61,7 @@ def _needed_tables(sources: list[Source], settings: Settings, skipped: Tally) ->
     if missing := needed - optional - present:
         name = sources[0].file.name
         prefix = re.search(r"[^/]*-(?=\w+\.sql[^/]*$)", name)
-        tables = [table for table in _SQL_TABLES if table in missing]
+        tables = [table for table in TABLES if table in missing]
         files = [f"{prefix[0] if prefix else 'WIKI-DATE-'}{table}.sql.gz" for table in tables]
         also = "" if "pagelinks" in present else " (and linktarget, for dumps since 2024)"
         why = " --by-wikidata takes the ids from page_props." if "page_props" in missing else ""
@@ -129,7 +93,7 @@ def _about_parts(sources: list[Source]) -> list[str]:
 
 def _wiki(sources: list[Source]) -> Wiki:
     origins = [Origin.of(source) for source in sources]
-    name = next((one.name for one in origins if one.name), None)
-    date = next((one.date for one in origins if one.date), None)
-    host = next((one.host for one in origins if one.host), None)
+    name = next((origin.name for origin in origins if origin.name), None)
+    date = next((origin.date for origin in origins if origin.date), None)
+    host = next((origin.host for origin in origins if origin.host), None)
     return Wiki(tuple(sources), name, date, host or dump_names.wikimedia_host(name or "", date))

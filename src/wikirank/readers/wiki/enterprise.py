@@ -18,12 +18,19 @@ from urllib.parse import unquote
 from lxml import etree
 
 from wikirank.readers.files.text import CHUNK_BYTES
-from wikirank.readers.records import OTHER_NAMESPACES, BadRecord, Layout, Page, Tally, excerpt
+from wikirank.readers.formats import is_enterprise
+from wikirank.readers.records import (
+    NOT_RANKED,
+    OTHER_NAMESPACES,
+    BadRecord,
+    Layout,
+    Page,
+    Tally,
+    excerpt,
+)
 from wikirank.readers.wiki import namespaces
 from wikirank.readers.wiki.html import tree
 
-# Inside a JSON string these quotes would be escaped, so only keys match.
-_KEY = re.compile(rb'"(?:article_body|is_part_of)"\s*:\s*\{')
 _HTML = re.compile(rb'"html"\s*:\s*"')
 _WIKI = re.compile(rb'"is_part_of"\s*:\s*\{[^{}]*?"identifier"\s*:\s*"([\w-]+)"')
 _HOST = re.compile(rb'"is_part_of"\s*:\s*\{[^{}]*?"url"\s*:\s*"https?://([\w.-]+)')
@@ -39,10 +46,6 @@ _NUMBERS |= {"Wikipedia": 4, "Wikipedia_talk": 5}
 _MALFORMED = (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError)
 
 
-def is_enterprise(head: bytes) -> bool:
-    return head.lstrip().startswith(b"{") and b'"identifier"' in head and bool(_KEY.search(head))
-
-
 def describe(head: bytes) -> Layout:
     """The wiki's `database` and `host`, from the first record."""
     if not is_enterprise(head):
@@ -53,7 +56,7 @@ def describe(head: bytes) -> Layout:
     database, host = (
         found[1].decode() if (found := pattern.search(first)) else "" for pattern in (_WIKI, _HOST)
     )
-    return {"format": "enterprise", "rules": "wiki", "database": database, "host": host.lower()}
+    return {"database": database, "host": host.lower()}
 
 
 def is_complete(layout: Layout, tail: bytes) -> bool:
@@ -83,11 +86,11 @@ def read(chunk: bytes, layout: Layout, tally: Tally) -> Iterator[Page]:
         offset += len(line) + 1
 
 
-def first_member(tar_head: bytes) -> bytes | None:
+def tar_head(archive: bytes) -> bytes | None:
     """The start of the records in a tar archive, or None if it holds something else."""
-    with suppress(tarfile.TarError), tarfile.open(fileobj=io.BytesIO(tar_head), mode="r|") as tar:
+    with suppress(tarfile.TarError), tarfile.open(fileobj=io.BytesIO(archive), mode="r|") as tar:
         for member in filter(_holds_records, tar):
-            head = tar_head[member.offset_data : member.offset_data + member.size]
+            head = archive[member.offset_data : member.offset_data + member.size]
             if is_enterprise(head.removeprefix(BOM_UTF8)):
                 return head.removeprefix(BOM_UTF8)
     return None
@@ -125,7 +128,7 @@ def _pages(record: Any, ranked: list[int], parser: Any, tally: Tally) -> Iterato
     title = _name(record["name"])
     number = _identifier(record.get("namespace"))
     if number not in ranked:
-        tally["pages: in other namespaces"] += 1
+        tally[NOT_RANKED] += 1
         return
     if not title:
         tally["pages: invalid title"] += 1

@@ -2,8 +2,7 @@
 
 from importlib import import_module
 
-from wikirank.errors import InputError
-from wikirank.readers.inputs import Inputs
+from wikirank.errors import InputError, UnsoundInputError
 from wikirank.runners.mapreduce.chain.journal import Journal
 from wikirank.runners.mapreduce.chain.run import Chain
 from wikirank.runners.request import Outcome, Request
@@ -15,23 +14,13 @@ def rank(request: Request) -> Outcome:
     with getattr(module, f"{place.capitalize()}Engine")(request) as engine:
         journal = Journal(request, engine)
         try:
-            chain = Chain(request, journal)
-            chain.run_jobs()
+            with request.inputs.suspecting_changes():
+                chain = Chain(request, journal)
+                chain.run_jobs()
             outcome = chain.finish(engine)
         except InputError as error:
-            if not _has_sound_jobs(journal, request.inputs, error):
+            if isinstance(error, UnsoundInputError) or not journal.jobs:
                 journal.discard()
             raise
         journal.discard_output()
     return outcome
-
-
-def _has_sound_jobs(journal: Journal, inputs: Inputs, error: InputError) -> bool:
-    """Finished jobs are kept, unless the input has turned out to be empty, cut or changed."""
-    jobs = list(journal.jobs.values())
-    try:
-        inputs.check_whole(jobs[0].counters.skipped if jobs else {})
-        inputs.check_unchanged()
-    except InputError:
-        return False
-    return bool(jobs) and error.args != inputs.without_pages().args

@@ -1,1 +1,1 @@
-"""The memory runner: the graph as integer arrays."""
+"""The memory runner: passes over a `Graph`, on all cores."""

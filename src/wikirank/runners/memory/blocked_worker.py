@@ -21,9 +21,9 @@ class BlockedWorker:
 
         def build(span: slice) -> Block:
             own = slice(link_ends[span.start], link_ends[span.stop])
-            weights = None if part.weights is None else part.weights[own]
+            shares = None if part.shares is None else part.shares[own]
             teleport, first = part.vectors.of(span).teleport, part.first + span.start
-            return Block.build(first, part.degrees[span], part.targets[own], teleport, weights)
+            return Block.build(first, part.degrees[span], part.targets[own], teleport, shares)
 
         self._blocks: list[Block] = list(each(build, self._spans))
         start = part.vectors.start

@@ -17,19 +17,11 @@ def rank(request: Request) -> Outcome:
     with run.timed("partition" if run.blocks else "preprocess"):
         if run.blocks:
             (whole,) = run.arrangement.slices(graph, run.vectors, 1)
-            worker = BlockedWorker(whole, graph.pages, settings, in_threads)
+            worker = BlockedWorker(whole, graph.page_count, settings, in_threads)
             del whole
         else:
-            worker = SimpleWorker(
-                graph.stripes,
-                graph.out_degrees,
-                graph.in_degrees,
-                run.vectors,
-                settings,
-                in_threads,
-            )
-            graph.stripes.clear()  # so that the links go when the worker does
-
+            degrees = graph.out_degrees, graph.in_degrees
+            worker = SimpleWorker(graph.take_stripes(), *degrees, run.vectors, settings, in_threads)
     request.progress.stage("Ranking")
     convergence = Convergence(settings, run.dangling_mass, run.blocks)
     passes = []

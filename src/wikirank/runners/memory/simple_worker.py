@@ -17,9 +17,9 @@ from wikirank.settings import Settings
 
 #: Few enough pages that their vectors stay in the cache while a step goes over them.
 _SPAN_PAGES = 1 << 16
-#: Exact sums take twice as long. They are for the last passes, if rounding would take up this part
-#: of the tolerance.
-_ROUNDING_SHOWS = 0.1
+#: Exact sums take twice as long. They are for the last passes, once rounding takes up these parts
+#: of the tolerance and of the last change.
+_ROUNDING_SHOWS, _NEAR_THE_END = 0.1, 0.01
 #: Rounding of less than this part of the last change is not worth a closer look.
 _NEGLIGIBLE = 1e-4
 
@@ -44,7 +44,7 @@ class SimpleWorker:
         self._degrees, self._in_degrees = degrees, in_degrees
         bounds = [*range(0, len(degrees), _SPAN_PAGES), len(degrees)]
         self._spans = [slice(*span) for span in pairwise(bounds)]
-        self._dangling = {one.start: np.flatnonzero(degrees[one] == 0) for one in self._spans}
+        self._dangling = {span.start: np.flatnonzero(degrees[span] == 0) for span in self._spans}
         self._most_links_in = int(in_degrees.max())
         self.ranks = np.full(len(degrees), 1 / self._pages)
         if vectors.start is not None:
@@ -65,8 +65,8 @@ class SimpleWorker:
         cls, part: Slice, pages: int, settings: Settings, each: Mapper
     ) -> "SimpleWorker":
         sources = np.repeat(np.arange(len(part.degrees), dtype=np.int32), part.degrees)
-        links = RowGatherer(part.weights is not None)
-        links.add(Links(sources, part.targets, part.weights))
+        links = RowGatherer(part.shares is not None)
+        links.add(Links(sources, part.targets, part.shares))
         in_degrees = np.bincount(part.targets, minlength=pages)
         return cls(links.finish(pages), part.degrees, in_degrees, part.vectors, settings, each)
 
@@ -75,7 +75,7 @@ class SimpleWorker:
         if last := self._last:
             if self._extrapolation and self._extrapolation.after_pass(self.ranks, last.l1_change):
                 self._dangling_mass = sum(self._each(self._share_out, self._spans))
-            self._exact |= last.rounding > max(self._bearable, last.l1_change / 100)
+            self._exact |= last.rounding > max(self._bearable, _NEAR_THE_END * last.l1_change)
         if self._exact:
             self._add_up_exactly()
         else:

@@ -36,7 +36,8 @@ class Slice:
     first: int
     degrees: np.ndarray
     targets: np.ndarray
-    weights: Floats | None
+    #: Each link's share of its page's rank, if the links have weights.
+    shares: Floats | None
     vectors: Vectors
     #: Where its blocks start and the last ends, counted from `first`.
     block_bounds: list[int]

@@ -54,7 +54,7 @@ def rank(request: Request) -> Outcome:
         else:
             _start_ranks(assignment, passed)
     # Starting the ranks and handing out the links is set-up, not PageRank.
-    run.move_seconds(sum(one.seconds for one in passes), "partition", "pagerank")
+    run.move_seconds(sum(done.seconds for done in passes), "partition", "pagerank")
     with np.load(assignment.result) as result:
         ranks, stopped_by = result["ranks"], str(result["stopped_by"])
     return run.finish(ranks, passes, stopped_by=stopped_by, bytes_source="mpi", nodes=nodes)

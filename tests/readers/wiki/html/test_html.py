@@ -15,7 +15,7 @@ A, B = b'<a href="./A.html">a</a>', b'<a href="./B.html">b</a>'
 
 def read(line, rules="course"):
     tally = Counter()
-    return list(html.read(line, html.describe(line, rules), tally)), tally
+    return list(html.read(line, html.describe(line) | {"rules": rules}, tally)), tally
 
 
 def links(body):

@@ -15,6 +15,7 @@ spec = importlib.util.spec_from_file_location("make_sample", ROOT / "scripts/mak
 make_sample = importlib.util.module_from_spec(spec)
 spec.loader.exec_module(make_sample)
 
+GRAPH_TABLES = ("page", "pagelinks", "redirect", "linktarget")
 TARGETS = "lt_id lt_namespace lt_title"
 HEADER = b"/*M!999999\\- enable the sandbox mode */ \n-- MariaDB dump 10.19  Distrib 10.11.6\n"
 TRAILER = b"UNLOCK TABLES;\ncommit;\n\n-- Dump completed on 2026-01-01\n"
@@ -42,7 +43,7 @@ def read(data, tally=None):
 
 
 def graph(folder, wiki):
-    data = {t: gzip.decompress((folder / f"{wiki}-{t}.sql.gz").read_bytes()) for t in sql.TABLES}
+    data = {t: gzip.decompress((folder / f"{wiki}-{t}.sql.gz").read_bytes()) for t in GRAPH_TABLES}
     pages, links = dict(read(data["page"])), read(data["pagelinks"])
     if sql.describe(data["pagelinks"])["needs_linktarget"]:
         targets = dict(read(data["linktarget"]))

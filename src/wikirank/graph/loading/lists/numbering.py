@@ -6,12 +6,13 @@ from wikirank import kernels
 from wikirank.graph.gathering import gatherer
 from wikirank.graph.links import Gatherer, Links
 from wikirank.graph.loading.pieces import Piece
-from wikirank.graph.name_table import NameTable, name_table
+from wikirank.graph.name_table import MOST_NAMES, NameTable, name_table
 from wikirank.graph.names import Names
 from wikirank.system.growing import with_room
 
+#: Numbers below this are their own ids however short the list is. A long list allows more.
 _LEAST_LIMIT = 1 << 22
-#: A dictionary takes about this many times as long for a list as its other reading does.
+#: Looking names up in a dictionary takes about this many times as long as parsing them.
 _NAMES_COST = 3
 
 
@@ -26,7 +27,7 @@ class Numbering:
         self._text_bytes, self._weighted, self._compiled = text_bytes, weighted, compiled
         self.links = gatherer(weighted, compiled)
         self._table: NameTable | None = None
-        self._limit = min(max(_LEAST_LIMIT, text_bytes // 2), 2**31 - 1)
+        self._limit = min(max(_LEAST_LIMIT, text_bytes // 2), MOST_NAMES)
         self._present = np.zeros(0, bool)
         self._end = 0
 

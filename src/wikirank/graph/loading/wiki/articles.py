@@ -1,4 +1,4 @@
-"""The wiki rules on arrays. `jobs.wiki` does the same in MapReduce."""
+"""The wiki rules on arrays. `jobs.wiki` and `jobs.tables` do the same in MapReduce."""
 
 from dataclasses import dataclass
 
@@ -8,6 +8,7 @@ from wikirank.graph.links import Gatherer, Links
 from wikirank.graph.names import Names
 from wikirank.readers import records
 from wikirank.readers.records import Tally
+from wikirank.readers.wiki import ties
 
 #: In place of the page that a link leads to: why there is none.
 MISSING, DEAD_REDIRECT = -1, -2
@@ -24,28 +25,67 @@ class Articles:
     wikidata_ids: np.ndarray
 
 
-def follow_redirects(
-    articles: np.ndarray, redirects: np.ndarray, targets: np.ndarray, titles: int
-) -> np.ndarray:
-    """For each of the `titles`, the place in `articles` that it leads to, MISSING or DEAD_REDIRECT.
+@dataclass(frozen=True)
+class Titles:
+    """What each title of a wiki turned out to be. Titles are numbered from 0."""
 
-    The result has one more place at its end, so that the title -1 is MISSING too. A redirect may be
-    listed several times, and leads nowhere if its `targets` disagree. An article beats a redirect.
-    """
-    leads = np.full(titles + 1, -1, np.int32)
-    leads[redirects] = targets
-    leads[redirects[leads[redirects] != targets]] = -1
-    leads[articles] = articles
-    for _ in range(titles.bit_length()):  # each round halves every chain
+    #: For each record of the dump, whether it is an article's and counts.
+    is_article: np.ndarray
+    #: The title of each page.
+    articles: np.ndarray
+    #: For each title, the page that it leads to, MISSING or DEAD_REDIRECT. One more place at the
+    #: end makes the title -1 MISSING too.
+    ends_at: np.ndarray
+
+    @classmethod
+    def settle(
+        cls,
+        titles: np.ndarray,
+        versions: np.ndarray | None,
+        is_redirect: np.ndarray,
+        targets: np.ndarray,
+        count: int,
+        tally: Tally,
+    ) -> "Titles":
+        """From the columns of the dump's records. Only redirects have `targets`, -1 for none."""
+        counts = ties.counting_rows(titles, versions, ~is_redirect)
+        is_article, redirects = counts & ~is_redirect, titles[counts & is_redirect]
+        articles, redirect_count = (
+            _distinct(titles[is_article], count),
+            len(_distinct(redirects, count)),
+        )
+        tally[records.REDIRECTS] += redirect_count
+        tally[records.SUPERSEDED] += len(titles) - len(articles) - redirect_count
+        leads = np.full(count + 1, -1, np.int32)
+        ties.agree_by_key(leads, redirects, targets[counts[is_redirect]], -1)
+        leads[articles] = articles
+        page_of = np.full(count + 1, MISSING, np.int32)
+        page_of[articles] = np.arange(len(articles))
+        ends_at = page_of[_followed(leads)]  # a cycle ends at a redirect, which is no page
+        ends_at[redirects[ends_at[redirects] == MISSING]] = DEAD_REDIRECT
+        return cls(is_article, articles, ends_at)
+
+    def greatest(self, titles: np.ndarray, ids: np.ndarray) -> np.ndarray:
+        """Each page's id, from the records' `titles` and `ids`."""
+        pages = self.ends_at[titles[self.is_article]]
+        found: np.ndarray = ties.greatest_by_key(pages, ids[self.is_article], len(self.articles))
+        return found
+
+
+def _followed(leads: np.ndarray) -> np.ndarray:
+    for _ in range(len(leads).bit_length()):  # each round halves every chain
         further = leads[leads]
         if np.array_equal(further, leads):
             break
         leads = further
-    page_of = np.full(titles + 1, MISSING, np.int32)
-    page_of[articles] = np.arange(len(articles))
-    ends_at = page_of[leads]  # a cycle ends at a redirect, which is no page
-    ends_at[redirects[ends_at[redirects] == MISSING]] = DEAD_REDIRECT
-    return ends_at
+    return leads
+
+
+def _distinct(ids: np.ndarray, count: int) -> np.ndarray:
+    """The ids, which lie in range(count), in order and each once."""
+    marks = np.zeros(count, bool)
+    marks[ids] = True
+    return np.flatnonzero(marks).astype(np.int32)
 
 
 def drop_dead_links(links: Links, tally: Tally) -> Links:
@@ -58,13 +98,6 @@ def drop_dead_links(links: Links, tally: Tally) -> Links:
     for reason, marks in reasons.items():
         tally[reason] += int(np.count_nonzero(marks))
     return links.only(~np.logical_or.reduce(list(reasons.values())))
-
-
-def distinct(ids: np.ndarray, count: int) -> np.ndarray:
-    """The ids, which lie in range(count), in order and each once."""
-    marks = np.zeros(count, bool)
-    marks[ids] = True
-    return np.flatnonzero(marks).astype(np.int32)
 
 
 def joined(columns: list[np.ndarray], kind: type = np.int32) -> np.ndarray:

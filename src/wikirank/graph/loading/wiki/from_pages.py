@@ -7,85 +7,89 @@ import numpy as np
 
 from wikirank.graph.gathering import gatherer
 from wikirank.graph.links import Links, drained
-from wikirank.graph.loading.chunks import ChunkReader
-from wikirank.graph.loading.lists import pages
-from wikirank.graph.loading.memory_check import MemoryCheck
-from wikirank.graph.loading.wiki.articles import (
-    Articles,
-    distinct,
-    drop_dead_links,
-    follow_redirects,
-    joined,
-)
+from wikirank.graph.loading.chunks import ChunkReader, has_kernels
+from wikirank.graph.loading.pieces import Piece, with_names
+from wikirank.graph.loading.wiki import page_columns
+from wikirank.graph.loading.wiki.articles import Articles, Titles, drop_dead_links, joined
+from wikirank.graph.loading.wiki.page_columns import PageColumns, as_columns
 from wikirank.graph.name_table import NameTable, name_table
 from wikirank.graph.names import Names
-from wikirank.readers.records import DUPLICATE_LINKS, REDIRECTS, SUPERSEDED, Tally
+from wikirank.readers import formats
+from wikirank.readers.records import DUPLICATE_LINKS, BadRecord, Layout, Tally
 from wikirank.readers.source import Source
 
-#: The columns of a piece: one of link targets, and the others with a row for each record.
-Columns = dict[str, np.ndarray]
+#: A chunk's `PageColumns`, with the titles' numbers in place of their names.
+Numbered = dict[str, np.ndarray]
 
 #: As written and once more resolved, with its part of the titles that come with it.
 _BYTES_A_LINK = 25
+#: A dump begins with its oldest pages, which have the most links. The first x of it holds about
+#: x to this power of them.
+_EARLY_LINKS = 0.75
 
 
-def read(sources: Sequence[Source], parser: ChunkReader, capacity: MemoryCheck) -> Articles:
-    titles, tally = name_table(parser.compiled), parser.tally
-    pieces = _read_pieces(sources, parser, capacity, titles)
+def read(sources: Sequence[Source], reader: ChunkReader) -> Articles:
+    table, tally = name_table(reader.compiled), reader.tally
+    pieces = _read_pieces(sources, reader, table)
 
     def column(key: str, kind: type = np.int32) -> np.ndarray:
         return joined([piece[key] for piece in pieces], kind)
 
     title, is_redirect = column("title"), column("is_redirect", bool)
-    current = _newest(title, column("version"), tally)
-    is_article, is_redirect = current & ~is_redirect, current & is_redirect
-    articles = distinct(title[is_article], len(titles))
-    ends_at = follow_redirects(
-        articles, title[is_redirect], column("redirect")[is_redirect], len(titles)
-    )
-    tally[REDIRECTS] += len(distinct(title[current], len(titles))) - len(articles)
-    page_ids, wikidata_ids = np.zeros((2, len(articles)), np.int64)
-    for key, ids in (("page_id", page_ids), ("wikidata_id", wikidata_ids)):
-        np.maximum.at(ids, ends_at[title[is_article]], column(key)[is_article])
+    targets = column("redirect")[is_redirect]
+    titles = Titles.settle(title, column("version"), is_redirect, targets, len(table), tally)
+    ids = [titles.greatest(title, column(key)) for key in ("page_id", "wikidata_id")]
 
     # Repeats are dropped twice, so that a repeated link to a missing page counts as each once.
-    written, first = gatherer(False, parser.compiled), 0
+    written, first = gatherer(False, reader.compiled), 0
     while pieces:
         piece = pieces.popleft()
         own = slice(first, first := first + len(piece["links"]))
         links = Links(np.repeat(title[own], piece["links"]), piece["target"])
-        written.add(links.only(np.repeat(current[own], piece["links"])))
-    resolved = gatherer(False, parser.compiled)
+        written.add(links.only(np.repeat(titles.is_article[own], piece["links"])))
+    resolved = gatherer(False, reader.compiled)
     tally[DUPLICATE_LINKS] += written.count
-    for links in drained(list(written.finish(len(titles)))):
+    for links in drained(list(written.finish(len(table)))):
         tally[DUPLICATE_LINKS] -= len(links.sources)
-        resolved.add(drop_dead_links(links.renumbered(ends_at), tally))
-    return Articles(Names(Names(titles.names()).take(articles)), resolved, page_ids, wikidata_ids)
+        resolved.add(drop_dead_links(links.renumbered(titles.ends_at), tally))
+    return Articles(Names(Names(table.names()).take(titles.articles)), resolved, *ids)
 
 
 def _read_pieces(
-    sources: Sequence[Source], parser: ChunkReader, capacity: MemoryCheck, titles: NameTable
-) -> deque[Columns]:
-    pieces, links = deque[Columns](), 0
+    sources: Sequence[Source], reader: ChunkReader, table: NameTable
+) -> deque[Numbered]:
+    pieces, links = deque[Numbered](), 0
     for source in sources:
-        for piece in parser.parsed(source, pages.parse):
-            ids = titles.add(piece.names)
+        for piece in reader.parsed(source, parse):
+            ids = table.add(piece.names)
             pieces.append({key: ids.take(places) for key, places in piece.name_columns.items()})
             pieces[-1] |= piece.value_columns
             links += len(pieces[-1]["target"])
-            # A dump begins with its oldest pages, which have the most links.
-            capacity.check(links, _BYTES_A_LINK, len(titles), parser.share**0.75, parser.share)
+            reader.check_memory(links, _BYTES_A_LINK, len(table), reader.share**_EARLY_LINKS)
     return pieces
 
 
-def _newest(title: np.ndarray, version: np.ndarray, tally: Tally) -> np.ndarray:
-    """Which records count: of each title's, those with the greatest version."""
-    current = np.ones(len(title), bool)
-    counts = np.bincount(title)
-    if len(repeated := np.flatnonzero(counts[title] > 1)):
-        age = np.unique(version[repeated], return_inverse=True)[1]
-        newest = np.zeros(len(counts), np.int64)
-        np.maximum.at(newest, title[repeated], age)
-        current[repeated] = age == newest[title[repeated]]
-        tally[SUPERSEDED] += len(repeated) - int(np.count_nonzero(counts > 1))
-    return current
+def parse(chunk: bytes, layout: Layout, tally: Tally, compiled: bool) -> Piece:
+    """If `compiled`, kernels read the ordinary pages of XML and HTML, without the GIL."""
+    if compiled and layout["format"] == "xml" and has_kernels(layout):
+        columns = _compiled_xml(chunk, layout, tally)
+    else:
+        columns = as_columns(list(formats.read(chunk, layout | {"compiled": compiled}, tally)))
+    values = columns._asdict()
+    piece = with_names(**{key: values.pop(key) for key in ("title", "redirect", "target")})
+    piece.value_columns = values
+    return piece
+
+
+def _compiled_xml(chunk: bytes, layout: Layout, tally: Tally) -> PageColumns:
+    from wikirank.graph.loading.wiki import xml_pages
+
+    columns, others = xml_pages.read(chunk, layout, tally)
+    if not others:
+        return columns
+    try:
+        return page_columns.joined(columns, as_columns(list(formats.read(others, layout, tally))))
+    except BadRecord:
+        # Only the whole chunk gives the error its right place.
+        list(formats.read(chunk, layout, Tally()))
+        raise

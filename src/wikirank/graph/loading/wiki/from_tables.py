@@ -10,131 +10,119 @@ import numpy as np
 from wikirank.graph.gathering import gatherer
 from wikirank.graph.links import Gatherer, Links
 from wikirank.graph.loading.chunks import ChunkReader
-from wikirank.graph.loading.memory_check import MemoryCheck
 from wikirank.graph.loading.wiki import sql_rows
-from wikirank.graph.loading.wiki.articles import (
-    Articles,
-    distinct,
-    drop_dead_links,
-    follow_redirects,
-    joined,
-)
-from wikirank.graph.loading.wiki.id_map import IdMap
-from wikirank.graph.loading.wiki.sql_rows import TableRows
+from wikirank.graph.loading.wiki.articles import Articles, Titles, drop_dead_links, joined
+from wikirank.graph.loading.wiki.id_map import DISPUTED, IdMap
 from wikirank.graph.name_table import NameTable, name_table
 from wikirank.graph.names import Names
 from wikirank.readers import records
 from wikirank.readers.source import Source
+from wikirank.readers.wiki import ties
+from wikirank.readers.wiki.sql.tables import TableRows
 from wikirank.system.arrow import text_buffers
 from wikirank.system.machine import release_memory
 
-#: Two more reasons for a link target to lead to no page.
-_ELSEWHERE, _UNKNOWN = -3, -4
-_NO_ARTICLE = -1
+#: Two more reasons for a link to lead to no page: its target is in a namespace that is not ranked,
+#: or no row has its id. A DISPUTED id and a title that the name table lacks are -1, as MISSING is.
+_ELSEWHERE, _NO_ROW = -3, -4
 #: `pagelinks` is in the order of its sources' namespaces. In English Wikipedia the articles' rows
 #: are the first half. Smaller wikis have fewer others, so this errs on the side of trying.
 _ARTICLES_SHARE = 0.5
 
 
-def read(sources: Sequence[Source], parser: ChunkReader, capacity: MemoryCheck) -> Articles:
-    tables = _Tables(sources, parser)
+def read(sources: Sequence[Source], reader: ChunkReader) -> Articles:
+    tables = _Tables(sources, reader)
     names, page_ids = tables.read_pages()
     wikidata_ids = tables.read_wikidata_ids(len(names))
     tables.read_link_targets()
     release_memory()
-    return Articles(names, tables.read_links(capacity, len(names)), page_ids, wikidata_ids)
+    return Articles(names, tables.read_links(len(names)), page_ids, wikidata_ids)
 
 
 class _Tables:
-    def __init__(self, sources: Sequence[Source], parser: ChunkReader) -> None:
-        self._sources, self._parser, self._tally = sources, parser, parser.tally
-        self._titles: NameTable = name_table(parser.compiled)
+    """Reads the tables in turn, and keeps of each what the later ones need."""
+
+    def __init__(self, sources: Sequence[Source], reader: ChunkReader) -> None:
+        self._sources, self._reader, self._tally = sources, reader, reader.tally
+        self._table: NameTable = name_table(reader.compiled)
 
     def read_pages(self) -> tuple[Names, np.ndarray]:
         """The articles' names and page ids. Learns where each title leads."""
-        pages = [
-            (one.ids.copy(), self._titles.add(one.titles), one.numbers)
-            for one in self._rows("page")
+        chunks = [
+            (rows.ids.copy(), self._table.add(rows.titles), rows.numbers != 0)
+            for rows in self._rows("page")
         ]
         ids, title, is_redirect = (
-            joined([page[n] for page in pages], kind)
-            for n, kind in enumerate((np.int64, np.int32, bool))
+            joined([chunk[column] for chunk in chunks], kind)
+            for column, kind in enumerate((np.int64, np.int32, bool))
         )
-        del pages
-        redirects, targets = self._redirects(ids[is_redirect], title[is_redirect])
-        count = len(self._titles)
-        articles = distinct(title[~is_redirect], count)
-        self._ends_at = follow_redirects(articles, redirects, targets, count)
-        self._tally[records.REDIRECTS] += len(distinct(redirects, count))
-        ids, places = ids[~is_redirect], self._ends_at[title[~is_redirect]]
-        self._article_of = IdMap(_NO_ARTICLE, len(ids))
-        self._article_of.update(ids, places)
-        page_ids = np.zeros(len(articles), np.int64)
-        np.maximum.at(page_ids, places, ids)
-        return Names(Names(self._titles.names()).take(articles)), page_ids
+        del chunks
+        targets = self._redirect_targets(ids[is_redirect])
+        titles = Titles.settle(title, None, is_redirect, targets, len(self._table), self._tally)
+        self._ends_at, own_ids = titles.ends_at, ids[titles.is_article]
+        self._article_of = IdMap(_NO_ROW, len(own_ids))
+        self._article_of.update(own_ids, titles.ends_at[title[titles.is_article]])
+        shared = own_ids[self._article_of[own_ids] == DISPUTED]
+        self._tally[records.SHARED_IDS] += len(np.unique(shared))
+        return Names(Names(self._table.names()).take(titles.articles)), titles.greatest(title, ids)
 
-    def _redirects(self, ids: np.ndarray, titles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Titles and their targets. A redirect without a row has the target -1."""
-        title_of = IdMap(-1, len(ids))
-        title_of.update(ids, titles)
-        redirects, targets = [], []
-        has_row = np.zeros(len(self._titles), bool)
+    def _redirect_targets(self, ids: np.ndarray) -> np.ndarray:
+        """The title that each of these pages redirects to, or -1."""
+        target_of = IdMap(_NO_ROW, len(ids))
         for rows in self._rows("redirect"):
-            own = title_of[rows.ids]
-            redirects.append(own[own >= 0])
-            targets.append(self._titles.find(rows.titles)[own >= 0])
-            has_row[redirects[-1]] = True
-        redirects.append(titles[~has_row[titles]])
-        targets.append(np.full(len(redirects[-1]), -1, np.int32))
-        return joined(redirects), joined(targets)
+            target_of.update(rows.ids, self._table.find(rows.titles))
+        return np.maximum(target_of[ids], -1)
 
     def read_wikidata_ids(self, pages: int) -> np.ndarray:
-        ids = np.zeros(pages, np.int64)
+        articles, numbers = [], []
         for rows in self._rows("page_props"):
-            articles = self._article_of[rows.ids]
-            ids[articles[articles >= 0]] = rows.numbers[articles >= 0]
+            own = self._article_of[rows.ids]
+            articles.append(own[own >= 0])
+            numbers.append(rows.numbers[own >= 0])
+        ids: np.ndarray = ties.greatest_by_key(joined(articles), joined(numbers), pages)
         return ids
 
     def read_link_targets(self) -> None:
-        self._target_of = IdMap(_UNKNOWN, self._text_bytes("linktarget") // len("(1,0,'Title'),"))
+        text_bytes = sum(source.text_bytes for source in self._files("linktarget"))
+        self._target_of = IdMap(_NO_ROW, text_bytes // len("(1,0,'Title'),"))
         for rows in self._rows("linktarget"):
-            self._target_of.update(rows.ids, self._targets(rows))
+            self._target_of.update(rows.ids, self._titles(rows))
+        self._target_of.translate(self._ends_at)
         if all(source.layout["needs_linktarget"] for source in self._files("pagelinks")):
-            del self._titles, self._ends_at
+            del self._table, self._ends_at
 
-    def read_links(self, capacity: MemoryCheck, pages: int) -> Gatherer:
-        parser, links = self._parser, gatherer(False, self._parser.compiled)
-        began = parser.share
-        whole = parser.share_of(self._files("pagelinks"))
+    def read_links(self, pages: int) -> Gatherer:
+        reader, links = self._reader, gatherer(False, self._reader.compiled)
+        began, whole = reader.share, reader.share_of(self._files("pagelinks"))
         for rows in self._rows("pagelinks"):
             if len(rows.ids):
                 links.add(self._settled(rows))
-                share = min(1.0, (parser.share - began) / whole / _ARTICLES_SHARE)
-                capacity.check(links.count, links.bytes_a_link, pages, share, parser.share)
+                share = min(1.0, (reader.share - began) / whole / _ARTICLES_SHARE)
+                reader.check_memory(links.count, links.bytes_a_link, pages, share)
         return links
 
     def _settled(self, rows: TableRows) -> Links:
-        targets = self._target_of[rows.numbers] if rows.titles is None else self._targets(rows)
+        if rows.titles is None:
+            targets = self._target_of[rows.numbers]
+        else:
+            targets = self._ends_at[self._table.find(rows.titles)]
         links = Links(self._article_of[rows.ids], targets)
-        unknown, elsewhere = targets == _UNKNOWN, targets == _ELSEWHERE
+        unknown, elsewhere = targets == _NO_ROW, targets == _ELSEWHERE
         dropped = unknown | elsewhere
         self._tally[records.MISSING_TARGETS] += int(np.count_nonzero(unknown))
         self._tally[records.OTHER_NAMESPACES] += int(np.count_nonzero(elsewhere))
-        stray = (links.sources == _NO_ARTICLE) & ~dropped
+        stray = (links.sources < 0) & ~dropped
         self._tally[records.NOT_FROM_ARTICLES] += int(np.count_nonzero(stray))
         return drop_dead_links(links.only(~(dropped | stray)), self._tally)
 
-    def _targets(self, rows: TableRows) -> np.ndarray:
-        targets = self._ends_at[self._titles.find(rows.titles)]
-        targets[np.diff(text_buffers(rows.titles)[1]) == 0] = _ELSEWHERE
-        return targets
+    def _titles(self, rows: TableRows) -> np.ndarray:
+        titles = self._table.find(rows.titles)
+        titles[np.diff(text_buffers(rows.titles)[1]) == 0] = _ELSEWHERE
+        return titles
 
     def _files(self, table: str) -> list[Source]:
         return [source for source in self._sources if source.layout["table"] == table]
 
-    def _text_bytes(self, table: str) -> int:
-        return sum(source.text_bytes for source in self._files(table))
-
     def _rows(self, table: str) -> Iterator[TableRows]:
         for source in self._files(table):
-            yield from self._parser.parsed(source, sql_rows.parse)
+            yield from self._reader.parsed(source, sql_rows.parse)

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from wikirank.kernels import link_titles
 from wikirank.readers.wiki.xml.titles import Dropped, Titles
-from wikirank.system.arrow import TEXT, from_numpy, text_array, to_numpy
+from wikirank.system.arrow import from_buffers, from_numpy, text_array, to_numpy
 
 #: Why a link is dropped, by number. 0: it is not.
 REASONS = (None, *Dropped)
@@ -65,12 +65,12 @@ class LinkNames:
         targets = [str(view[start:end], "utf-8") for start, end in spans]
         self._learn("".join(targets))
         found = list(map(self._article, targets))
-        reasons[left] = [0 if isinstance(one, bytes) else REASONS.index(one) for one in found]
-        plain = text_array([b"", *(one if isinstance(one, bytes) else b"" for one in found)])
+        reasons[left] = [0 if isinstance(end, bytes) else REASONS.index(end) for end in found]
+        plain = text_array([b"", *(end if isinstance(end, bytes) else b"" for end in found)])
 
         places = len(plain) + np.arange(len(made))
         places[left] = 1 + np.arange(len(left))
-        to_own_page = left[np.array([one == b"" for one in found], bool)]
+        to_own_page = left[np.array([end == b"" for end in found], bool)]
         places[to_own_page] = len(plain) + len(made) + sources[to_own_page]
         places[reasons != 0] = NO_NAME
         return Resolved(pa.concat_arrays([plain, made, titles]), places, reasons)
@@ -82,14 +82,12 @@ class LinkNames:
         made = np.empty(int((ends - starts).sum()) + link_titles.MOST_GROWTH * count, np.uint8)
         offsets, kinds = np.empty(count + 1, np.int64), np.empty(count, np.uint8)
         link_titles.normalise(text, starts, ends, self._capitals, made, offsets, kinds)
-        return pa.Array.from_buffers(
-            TEXT, count, [None, *map(pa.py_buffer, (offsets, made))]
-        ), kinds
+        return from_buffers(made, offsets), kinds
 
     def _reasons_of_prefixes(self, stand_ins: Any) -> np.ndarray:
         encoded = stand_ins.dictionary_encode()
-        found = (self._article(one.decode()) for one in encoded.dictionary.to_pylist())
-        reasons = [REASONS.index(one) if one in _DECIDED_BY_PREFIX else 0 for one in found]
+        found = (self._article(target.decode()) for target in encoded.dictionary.to_pylist())
+        reasons = [REASONS.index(end) if end in _DECIDED_BY_PREFIX else 0 for end in found]
         return np.array(reasons, np.uint8)[to_numpy(encoded.indices)]
 
     def _learn(self, text: str) -> None:

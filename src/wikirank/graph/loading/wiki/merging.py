@@ -1,15 +1,15 @@
 """--by-wikidata: wikis become one graph of Wikidata's items, one wiki at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from wikirank.graph import Graph
 from wikirank.graph.gathering import gatherer
 from wikirank.graph.links import Gatherer, Links, drained
+from wikirank.graph.loading.chunks import ChunkReader
 from wikirank.graph.loading.wiki.articles import Articles
 from wikirank.graph.name_table import name_table
 from wikirank.graph.names import Names
@@ -18,28 +18,45 @@ from wikirank.readers.records import Tally
 from wikirank.system.arrow import text_array
 
 
-class Merger:
+def merged(
+    wikis: Iterable[Articles], weighted: bool, reader: ChunkReader
+) -> tuple[Names, Gatherer, dict[str, np.ndarray | Names]]:
+    """The items, their links, and their columns in an export."""
+    merger = _Merger(weighted, reader.compiled, reader.tally)
+    for wiki in wikis:
+        merger.add(wiki)
+    titles, page_ids, wikidata_ids = zip(*merger.described, strict=True)
+    ids = {"page_id": np.concatenate(page_ids), "wikidata_id": np.concatenate(wikidata_ids)}
+    return (
+        Names(merger.items.names()),
+        merger.links,
+        {**ids, "title": Names(pa.concat_arrays(titles))},
+    )
+
+
+class _Merger:
     """A link weighs as many as the wikis that have it. The first wiki with a page describes it."""
 
     def __init__(self, weighted: bool, compiled: bool, tally: Tally) -> None:
         self._weighted, self._compiled, self._tally = weighted, compiled, tally
-        self._items = name_table(compiled)
-        self._links = gatherer(weighted, compiled)
-        self._described: list[tuple[Any, np.ndarray, np.ndarray]] = []
+        self.items = name_table(compiled)
+        self.links = gatherer(weighted, compiled)
+        #: For the items that each wiki adds: their titles, page ids and Wikidata ids.
+        self.described: list[tuple[Any, np.ndarray, np.ndarray]] = []
 
     def add(self, wiki: Articles) -> None:
         # Of the pages that share an id, the first by title stands for all.
         pages = wiki.names.in_text_order()
         pages = pages[wiki.wikidata_ids[pages] > 0]
         self._tally[records.NO_WIKIDATA_ID] += len(wiki.names) - len(pages)
-        known = len(self._items)
+        known = len(self.items)
         letter, nothing = text_array([b"Q", b""])
         names = pc.binary_join_element_wise(letter, Names(wiki.wikidata_ids).take(pages), nothing)
         item_of = np.full(len(wiki.names), -1, np.int32)
-        item_of[pages] = self._items.add(names)
+        item_of[pages] = self.items.add(names)
         items, first = np.unique(item_of[pages], return_index=True)
         new = pages[first[items >= known]]
-        self._described.append((wiki.names.take(new), wiki.page_ids[new], wiki.wikidata_ids[new]))
+        self.described.append((wiki.names.take(new), wiki.page_ids[new], wiki.wikidata_ids[new]))
 
         renamed = gatherer(False, self._compiled)
         for links in self._distinct(wiki.links, len(wiki.names)):
@@ -50,24 +67,10 @@ class Merger:
                 records.LINKS_WITHOUT_WIKIDATA_ID,
             )
             renamed.add(self._only(links, links.sources != links.targets, records.SELF_LINKS))
-        for sources, targets, _ in self._distinct(renamed, len(self._items)):
-            self._links.add(
+        for sources, targets, _ in self._distinct(renamed, len(self.items)):
+            self.links.add(
                 Links(sources, targets, np.ones(len(sources)) if self._weighted else None)
             )
-
-    @property
-    def pages(self) -> int:
-        return len(self._items)
-
-    def graph(self) -> Graph:
-        titles, page_ids, wikidata_ids = zip(*self._described, strict=True)
-        return Graph.build(
-            Names(self._items.names()),
-            self._links,
-            page_id=np.concatenate(page_ids),
-            wikidata_id=np.concatenate(wikidata_ids),
-            title=Names(pa.concat_arrays(titles)),
-        )
 
     def _distinct(self, links: Gatherer, pages: int) -> Iterator[Links]:
         stripes = list(links.finish(pages))

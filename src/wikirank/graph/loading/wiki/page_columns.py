@@ -23,7 +23,7 @@ class PageColumns(NamedTuple):
     links: np.ndarray
 
 
-def from_pages(pages: list[Page]) -> PageColumns:
+def as_columns(pages: list[Page]) -> PageColumns:
     return PageColumns(
         title=text_array([page.name for page in pages]),
         redirect=text_array([page.redirect or b"" for page in pages]),

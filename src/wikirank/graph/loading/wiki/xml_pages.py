@@ -5,17 +5,17 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from wikirank.graph.loading.wiki.link_names import NO_NAME, REASONS, LinkNames
 from wikirank.graph.loading.wiki.page_columns import PageColumns
 from wikirank.kernels import wikitext as wikitext_kernel
 from wikirank.kernels import xml_pages
 from wikirank.kernels.xml_pages import ARTICLE, NOT_RANKED, REDIRECT, UNUSUAL
+from wikirank.readers import records
 from wikirank.readers.records import Layout, Tally
 from wikirank.readers.wiki import namespaces
 from wikirank.readers.wiki.xml import pages, wikitext
-from wikirank.system.arrow import TEXT, from_numpy
+from wikirank.system.arrow import from_buffers, from_numpy
 
 #: Room is made for this much, and what does not fit is left to the plain reader.
 _LEAST_BYTES_A_PAGE = 128
@@ -53,7 +53,7 @@ def read(chunk: bytes, layout: Layout, tally: Tally) -> tuple[PageColumns, bytes
     )
     leads = names.take(from_numpy(np.append(np.full(len(articles), NO_NAME), places)))
 
-    tally[pages.NOT_RANKED] += int(np.count_nonzero(kinds == NOT_RANKED))
+    tally[records.NOT_RANKED] += int(np.count_nonzero(kinds == NOT_RANKED))
     columns = PageColumns(
         titles,
         leads,
@@ -117,11 +117,13 @@ def _texts(text: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> Any:
     """The spans of `text` as an Arrow array."""
     offsets = np.append(0, np.cumsum(ends - starts, dtype=np.int64))
     data = text[np.repeat(starts - offsets[:-1], ends - starts) + np.arange(offsets[-1])]
-    return pa.Array.from_buffers(TEXT, len(starts), [None, *map(pa.py_buffer, (offsets, data))])
+    return from_buffers(data, offsets)
 
 
 def _versions(times: np.ndarray, revisions: np.ndarray) -> np.ndarray:
     """Both numbers in decimal, with leading zeros."""
     parts = [(times, xml_pages.TIME_DIGITS), (revisions, xml_pages.REVISION_DIGITS)]
-    digits = np.hstack([one[:, None] // 10 ** np.arange(width)[::-1] % 10 for one, width in parts])
+    digits = np.hstack(
+        [part[:, None] // 10 ** np.arange(width)[::-1] % 10 for part, width in parts]
+    )
     return (digits + ord("0")).astype(np.uint8).view(f"S{digits.shape[1]}").ravel()

@@ -4,7 +4,7 @@ import re
 from codecs import BOM_UTF8
 from collections.abc import Iterator
 
-from wikirank.readers.records import OTHER_NAMESPACES, SELF_LINKS, Layout, Page, Tally
+from wikirank.readers.records import NOT_RANKED, OTHER_NAMESPACES, SELF_LINKS, Layout, Page, Tally
 from wikirank.readers.wiki import namespaces
 from wikirank.readers.wiki.html.parser import UNPRINTABLE, AnchorFinder, page_name
 
@@ -15,14 +15,14 @@ _REFRESH_URL = re.compile(r"""url\s*=\s*(['"]?)(.*?)\1\s*$""", re.IGNORECASE)
 _NAMESPACES = {name.encode(): number for number, name in namespaces.CORE.items()}
 _NAMESPACES |= {b"Wikipedia": 4, b"Wikipedia_talk": 5, b"Image": 6, b"Image_talk": 7}
 _NAMESPACES |= {b"Portal": 100, b"Portal_talk": 101}
-#: As a number, because bytes are searched for one several times as fast.
+#: Searching bytes for a number is several times as fast as searching them for bytes.
 _TILDE = ord("~")
 
 
-def describe(head: bytes, rules: str) -> Layout:
+def describe(head: bytes) -> Layout:
     lines = [line for line in map(bytes.rstrip, head.split(b"\n")[:-1]) if line]
     closed = sum(line.endswith(b"</html>") for line in lines) > len(lines) / 2
-    return {"format": "html", "rules": rules, "separator": ":", "closed": closed}
+    return {"separator": ":", "closed": closed}
 
 
 def is_complete(layout: Layout, tail: bytes) -> bool:
@@ -50,7 +50,7 @@ def read(chunk: bytes, layout: Layout, tally: Tally) -> Iterator[Page]:
         if not name or UNPRINTABLE.search(name):
             tally["pages: name is empty or holds a tab or CR"] += 1
         elif _TILDE in name and not wiki_rules:
-            tally["pages: in other namespaces"] += 1
+            tally[NOT_RANKED] += 1
         elif not wiki_rules:
             links = _links(parser.names(chunk, split + 1, end), None, tally)
             if self_links := links.count(name):  # the wiki rules drop them after redirects
@@ -60,7 +60,7 @@ def read(chunk: bytes, layout: Layout, tally: Tally) -> Iterator[Page]:
         elif page := _wiki_page(name, chunk[split + 1 : end], parser, ranked, tally):
             yield page
         else:
-            tally["pages: in other namespaces"] += 1
+            tally[NOT_RANKED] += 1
 
 
 def _wiki_page(

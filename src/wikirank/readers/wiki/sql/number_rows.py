@@ -6,9 +6,10 @@ damage included, it gives up, and the caller turns to `tables.read`.
 
 import numpy as np
 
-from wikirank.readers.records import NOT_FROM_ARTICLES, Layout, Tally
+from wikirank.readers.records import Layout, Tally
 from wikirank.readers.wiki.namespaces import ranked
 from wikirank.readers.wiki.sql import statements
+from wikirank.readers.wiki.sql.meaning import LINKS_BY_ID
 
 _WORD = 8
 _MOST_DIGITS = 2 * _WORD
@@ -38,18 +39,20 @@ def read_links(chunk: bytes, layout: Layout, tally: Tally) -> tuple[np.ndarray, 
 
 def _ranked_links(rows: "_Rows", layout: Layout, tally: Tally) -> tuple[np.ndarray, np.ndarray]:
     kept: np.ndarray | slice = slice(None)
-    if "pl_from_namespace" in rows.columns:
-        namespaces = rows.numbers("pl_from_namespace", kept)
+    ((column, reason),) = LINKS_BY_ID.ranked_only.items()
+    if column in rows.columns:
+        namespaces = rows.numbers(column, kept)
         kept = np.flatnonzero(np.isin(namespaces, ranked(layout)))
-        tally[NOT_FROM_ARTICLES] += len(namespaces) - len(kept)
-    return rows.numbers("pl_from", kept), rows.numbers("pl_target_id", kept)
+        tally[reason] += len(namespaces) - len(kept)
+    sources, targets = (rows.numbers(column, kept) for column in LINKS_BY_ID.required)
+    return sources, targets
 
 
 class _Parser:
     """Stands in for a `RowParser`."""
 
     def __init__(self, columns: list[str], offset: int) -> None:
-        if not {"pl_from", "pl_target_id"} <= set(columns):
+        if not set(LINKS_BY_ID.required) <= set(columns):
             raise _NotPlain
         self._columns = columns
 

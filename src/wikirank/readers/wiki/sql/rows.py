@@ -5,7 +5,7 @@ spelling, and any damage, is left to a slower loop that takes a row at a time.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 
 from wikirank.readers.records import BadRecord, excerpt
 
@@ -33,7 +33,7 @@ _NEXT_ROW = re.compile(rb"\s*\(")
 class RowParser:
     """Takes the `numbers` and `texts` columns out of rows that have the given `columns`."""
 
-    def __init__(self, columns: tuple[str, ...], numbers: set[str], texts: set[str]) -> None:
+    def __init__(self, columns: tuple[str, ...], numbers: Set[str], texts: Set[str]) -> None:
         self._columns = columns
         self._texts = texts
         self._wanted = [column for column in columns if column in numbers | texts]

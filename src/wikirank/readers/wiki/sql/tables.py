@@ -11,45 +11,38 @@ namespace 0 the prefix that `namespaces.prefix` gives.
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import lru_cache, partial
 from itertools import compress
 from string import whitespace
+from typing import Any, NamedTuple
 
-from wikirank.readers.records import NOT_FROM_ARTICLES, BadRecord, Layout, Tally
+from wikirank.readers.records import BadRecord, Layout, Tally
 from wikirank.readers.wiki import namespaces
 from wikirank.readers.wiki.sql import statements
+from wikirank.readers.wiki.sql.meaning import (
+    TABLES,
+    WIKIDATA_ID,
+    WIKIDATA_PROPERTY,
+    Meaning,
+    meaning_of,
+)
 from wikirank.readers.wiki.sql.rows import RowParser, RowValues
 from wikirank.readers.wiki.sql.statements import is_complete as is_complete
 
-Pairs = Iterable[tuple[bytes, bytes]]
 #: The prefix of each ranked namespace, by its decimal number.
 Prefixes = dict[bytes, bytes]
 
-_REQUIRED = {
-    "page": ["page_id", "page_namespace", "page_title", "page_is_redirect"],
-    "pagelinks": ["pl_from", "pl_namespace", "pl_title"],
-    "redirect": ["rd_from", "rd_namespace", "rd_title"],
-    "linktarget": ["lt_id", "lt_namespace", "lt_title"],
-    "page_props": ["pp_page", "pp_propname", "pp_value"],
-}
-_REQUIRED_WITH_LINKTARGET = ["pl_from", "pl_target_id"]
-#: Older schemas lack these.
-_OPTIONAL = ["pl_from_namespace", "rd_interwiki"]
-_TEXTS = {
-    "page_title",
-    "pl_title",
-    "rd_title",
-    "rd_interwiki",
-    "lt_title",
-    "pp_propname",
-    "pp_value",
-}
-#: The tables that make the graph.
-TABLES = ("page", "pagelinks", "redirect", "linktarget")
-
 _DATABASE = re.compile(rb"^-- Host: [^\n]*?Database: *([\w$-]+)", re.MULTILINE)
-_WIKIDATA_ID = re.compile(rb"[Qq][1-9][0-9]{0,17}")
+_WIKIDATA_ID = re.compile(WIKIDATA_ID.encode())
+
+
+class TableRows(NamedTuple):
+    """Some rows as columns: each row's id, with its title, a number, or both. See `meaning`."""
+
+    ids: Any
+    titles: Any = None
+    numbers: Any = None
 
 
 def describe(head: bytes) -> Layout:
@@ -59,13 +52,13 @@ def describe(head: bytes) -> Layout:
     layout["table"] = name
     database = _DATABASE.search(head, 0, 4096)
     layout["database"] = database[1].decode() if database else ""
-    for table, required in _REQUIRED.items():
+    for table, meaning in TABLES.items():
         # The column tells `mw_page` from another table whose name happens to end like it.
-        if name.lower() == table or (name.lower().endswith(table) and required[0] in columns):
+        if name.lower() == table or (name.lower().endswith(table) and meaning.id in columns):
             layout["table"] = table
     if layout["table"] == "pagelinks":
         layout["needs_linktarget"] = "pl_title" not in columns
-    if layout["table"] in _REQUIRED:
+    if layout["table"] in TABLES:
         # Refuses a table that lacks a column now, before any job has started.
         _parser_for(layout, columns, 0)
     return layout
@@ -73,84 +66,53 @@ def describe(head: bytes) -> Layout:
 
 def read(chunk: bytes, layout: Layout, tally: Tally) -> Iterator[tuple[bytes, bytes]]:
     """The pairs of some whole lines of a table's dump."""
-    if layout["table"] not in _REQUIRED:
-        raise BadRecord(f"`{layout['table']}` is not one of the tables {', '.join(_REQUIRED)}")
-    pairs = {
-        "page": _pages,
-        "pagelinks": _links,
-        "redirect": _redirects,
-        "linktarget": _targets,
-        "page_props": _wikidata_ids,
-    }
+    for ids, titles, numbers in read_columns(chunk, layout, tally):
+        if layout["table"] == "page":
+            kinds = [b"R" if int(is_redirect) else b"A" for is_redirect in numbers]
+            titles = list(map(bytes.__add__, kinds, titles))
+        yield from zip(ids, numbers if titles is None else titles, strict=True)
+
+
+def read_columns(chunk: bytes, layout: Layout, tally: Tally) -> Iterator[TableRows]:
+    """The same rows, a statement at a time, as lists of bytes."""
+    if layout["table"] not in TABLES:
+        raise BadRecord(f"`{layout['table']}` is not one of the tables {', '.join(TABLES)}")
     prefixes = {b"%d" % number: namespaces.prefix(number) for number in namespaces.ranked(layout)}
-    for columns in statements.rows(chunk, layout, tally, partial(_parser_for, layout)):
-        yield from pairs[layout["table"]](columns, prefixes, tally)
-
-
-def wanted_columns(layout: Layout) -> tuple[set[str], set[str]]:
-    """The columns that are read as numbers, and as texts, if the table has them."""
-    wanted = {*_required(layout), *_OPTIONAL}
-    return wanted - _TEXTS, wanted & _TEXTS
-
-
-def _required(layout: Layout) -> list[str]:
-    needs_linktarget = layout.get("needs_linktarget")
-    return _REQUIRED_WITH_LINKTARGET if needs_linktarget else _REQUIRED[layout["table"]]
+    for rows in statements.rows(chunk, layout, tally, partial(_parser_for, layout)):
+        yield _interpreted(rows, meaning_of(layout), prefixes, tally)
 
 
 def _parser_for(layout: Layout, columns: list[str], offset: int) -> RowParser:
-    if missing := [column for column in _required(layout) if column not in columns]:
+    meaning = meaning_of(layout)
+    if missing := [column for column in meaning.required if column not in columns]:
         raise BadRecord(
             f"table `{layout['table']}` has no column {', '.join(missing)}; give a dump of "
             "MediaWiki's table that includes its CREATE TABLE statement",
             offset,
         )
-    return _parser(tuple(columns), *map(frozenset, wanted_columns(layout)))
+    return _parser(tuple(columns), meaning.numbers, meaning.texts)
 
 
-@lru_cache(maxsize=16)
-def _parser(columns: tuple[str, ...], numbers: frozenset[str], texts: frozenset[str]) -> RowParser:
-    return RowParser(columns, set(numbers), set(texts))
+_parser = lru_cache(maxsize=16)(RowParser)
 
 
-def _pages(rows: RowValues, prefixes: Prefixes, tally: Tally) -> Pairs:
-    rows = _ranked(rows, "page_namespace", prefixes, "pages: in other namespaces", tally)
-    rows["page_title"] = _titles(rows["page_namespace"], rows["page_title"], prefixes)
-    rows = _keep(rows, list(map(bool, rows["page_title"])), "pages: invalid title", tally)
-    kinds = [b"A" if flag == b"0" else b"R" for flag in rows["page_is_redirect"]]
-    return zip(rows["page_id"], map(bytes.__add__, kinds, rows["page_title"]), strict=True)
-
-
-def _links(rows: RowValues, prefixes: Prefixes, tally: Tally) -> Pairs:
-    rows = _ranked(rows, "pl_from_namespace", prefixes, NOT_FROM_ARTICLES, tally)
-    if "pl_title" not in rows:
-        return zip(rows["pl_from"], rows["pl_target_id"], strict=True)
-    rows = _ranked(rows, "pl_namespace", prefixes, "links: to other namespaces", tally)
-    rows["pl_title"] = _titles(rows["pl_namespace"], rows["pl_title"], prefixes)
-    rows = _keep(rows, list(map(bool, rows["pl_title"])), "links: invalid title", tally)
-    return zip(rows["pl_from"], rows["pl_title"], strict=True)
-
-
-def _redirects(rows: RowValues, prefixes: Prefixes, tally: Tally) -> Pairs:
-    titles = _titles(rows["rd_namespace"], rows["rd_title"], prefixes)
-    if wikis := rows.get("rd_interwiki"):
-        titles = [b"" if wiki else title for wiki, title in zip(wikis, titles, strict=True)]
-    return zip(rows["rd_from"], titles, strict=True)
-
-
-def _targets(rows: RowValues, prefixes: Prefixes, tally: Tally) -> Pairs:
-    return zip(
-        rows["lt_id"], _titles(rows["lt_namespace"], rows["lt_title"], prefixes), strict=True
-    )
-
-
-def _wikidata_ids(rows: RowValues, prefixes: Prefixes, tally: Tally) -> Pairs:
-    properties = zip(rows["pp_page"], rows["pp_propname"], rows["pp_value"], strict=True)
-    return [
-        (page, value[1:])
-        for page, name, value in properties
-        if name == b"wikibase_item" and _WIKIDATA_ID.fullmatch(value)
-    ]
+def _interpreted(rows: RowValues, meaning: Meaning, prefixes: Prefixes, tally: Tally) -> TableRows:
+    for column, reason in meaning.ranked_only.items():
+        rows = _keep(rows, [number in prefixes for number in rows.get(column, [])], reason, tally)
+    if meaning.wikidata:
+        properties, values = (rows[column] for column in meaning.wikidata)
+        pairs = zip(properties, values, strict=True)
+        kept = [name == WIKIDATA_PROPERTY and _WIKIDATA_ID.fullmatch(text) for name, text in pairs]
+        numbers = [value[1:] for value in compress(values, kept)]
+        return TableRows(list(compress(rows[meaning.id], kept)), None, numbers)
+    if meaning.title:
+        rows["names"] = _titles(rows[meaning.title[0]], rows[meaning.title[1]], prefixes)
+        if meaning.interwiki in rows:
+            pairs = zip(rows[meaning.interwiki], rows["names"], strict=True)
+            rows["names"] = [b"" if wiki else name for wiki, name in pairs]
+        if meaning.untitled:
+            rows = _keep(rows, list(map(bool, rows["names"])), meaning.untitled, tally)
+    return TableRows(rows[meaning.id], rows.get("names"), meaning.number and rows[meaning.number])
 
 
 def _titles(numbers: list[bytes], titles: list[bytes], prefixes: Prefixes) -> list[bytes]:
@@ -161,12 +123,6 @@ def _titles(numbers: list[bytes], titles: list[bytes], prefixes: Prefixes) -> li
             for number, title in zip(numbers, titles, strict=True)
         ]
     )
-
-
-def _ranked(
-    rows: RowValues, column: str, prefixes: Prefixes, reason: str, tally: Tally
-) -> RowValues:
-    return _keep(rows, [number in prefixes for number in rows.get(column, [])], reason, tally)
 
 
 def _keep(rows: RowValues, kept: list[bool], reason: str, tally: Tally) -> RowValues:

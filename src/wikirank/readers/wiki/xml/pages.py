@@ -11,7 +11,16 @@ from functools import cache
 
 from lxml import etree
 
-from wikirank.readers.records import DUMP_ENDS, DUMP_STARTS, BadRecord, Layout, Page, Tally, excerpt
+from wikirank.readers.records import (
+    DUMP_ENDS,
+    DUMP_STARTS,
+    NOT_RANKED,
+    BadRecord,
+    Layout,
+    Page,
+    Tally,
+    excerpt,
+)
 from wikirank.readers.wiki import namespaces
 from wikirank.readers.wiki.xml import wikitext
 from wikirank.readers.wiki.xml.redirects import is_redirect_word
@@ -20,7 +29,6 @@ from wikirank.readers.wiki.xml.titles import Dropped, Titles
 #: An element's children by tag. Building this once costs less than one call of lxml's `find`.
 Fields = dict[str, etree._Element]
 
-NOT_RANKED = "pages: in other namespaces"
 
 _PAGE_END = b"</page>"
 #: One thing that may stand before a page's content.

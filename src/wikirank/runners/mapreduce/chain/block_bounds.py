@@ -18,12 +18,11 @@ from wikirank.jobs.tables.numbering import RANGE_SHIFT
 from wikirank.jobs.tables.records import DRIVER_KEY, MOST_KEYS, PackedProtocol
 from wikirank.jobs.tables.table import Table
 from wikirank.ranking import partition
+from wikirank.ranking.sparse import MOST_LINKS
 from wikirank.runners.request import Request
 
 #: A range of names is sorted by one reducer, and has about this many rows.
 RANGE_ROWS = 200_000
-#: A block's links are indexed with 32 bits.
-_MOST_BLOCK_WORK = 2**31 - 1
 
 
 def for_driver(lines: Iterator[bytes]) -> Table:
@@ -58,7 +57,7 @@ def starts(
         ends = request.block_ends(int(page_ends[-1]), links)
         if not request.settings.blocks_file:
             ends = partition.balanced_ends(ends, page_ends, work_ends)
-    if partition.work_of_blocks(ends, page_ends, work_ends).max() > _MOST_BLOCK_WORK:
+    if partition.work_of_blocks(ends, page_ends, work_ends).max() > MOST_LINKS:
         raise UsageError("A block would hold more than 2 billion links. Ask for more --blocks.")
     if len(ends) > MOST_KEYS:
         raise UsageError(f"The jobs take up to {MOST_KEYS:,} blocks. Ask for fewer.")

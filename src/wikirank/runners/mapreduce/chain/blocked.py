@@ -34,7 +34,7 @@ class Blocked(Method):
 
     def __init__(self, request: Request, journal: Journal) -> None:
         super().__init__(request, journal)
-        self._arrays = TableJobs(request, journal)
+        self._tables = TableJobs(request, journal)
         if "pack" in journal.jobs:  # format version 1; see `_current`
             self.first, self.counts = journal.jobs["pack"], journal.jobs["preprocess"].counters
             self.kept = [journal.jobs["upgrade"]] if "upgrade" in journal.jobs else []
@@ -64,15 +64,15 @@ class Blocked(Method):
         return replace(step, input_bytes=self._size)
 
     def _build(self) -> JobResult:
-        arrays, journal = self._arrays, self.journal
+        tables, journal = self._tables, self.journal
         if _VERSION_1_JOBS.isdisjoint(journal.jobs):
-            graph = arrays.handles()
+            graph = tables.handles()
         else:  # its jobs so far are those of the simple method
-            graph = arrays.handles_of_graph(preprocessing.run(self.request, journal)[0])
-        start = self.read_start(ReadStartJob, f"--buckets={arrays.buckets}")
-        numbered = arrays.number(graph, self._ranges(graph), start)
+            graph = tables.handles_of_graph(preprocessing.run(self.request, journal)[0])
+        start = self.read_start(ReadStartJob, f"--buckets={tables.buckets}")
+        numbered = tables.number(graph, self._ranges(graph), start)
         self.check_personalized(numbered, FindNumberedPagesJob)
-        joined = arrays.join(graph, [numbered])
+        joined = tables.join(graph, [numbered])
         pages, links = numbered.counters[PAGES], joined.counters[LINKS]
 
         def starts() -> dict[str, Any]:
@@ -83,8 +83,8 @@ class Blocked(Method):
 
         files = {"--starts": self._write("block-starts", starts), **self.teleport}
         flags = [f"--pages={pages}"]
-        if start and (scale := self.start_scale(numbered.counters, pages)):
-            flags.append(f"--start-scale={scale!r}")
+        if start and (total := self.start_total(numbered.counters, pages)):
+            flags.append(f"--start-total={total!r}")
         step = step_reading(
             [numbered, joined], "build-blocks", BuildBlocksJob, flags=flags, files=files
         )
@@ -92,7 +92,7 @@ class Blocked(Method):
         # blocks in one file.
         self._size = (pages + links) * _BYTES_AN_ITEM
         built = journal.run(replace(step, input_bytes=self._size), "Building the blocks")
-        journal.retire(*arrays.jobs, *start)
+        journal.retire(*tables.jobs, *start)
         return built
 
     def _ranges(self, graph: Handles) -> Path:
@@ -100,20 +100,20 @@ class Blocked(Method):
 
         For random blocks and METIS, a range is a block. Those can be chosen only after a draft.
         """
-        arrays, journal, kind = self._arrays, self.journal, self.settings.partition
+        tables, journal, kind = self._tables, self.journal, self.settings.partition
 
         def by_sample() -> dict[str, Any]:
             sample = block_bounds.for_driver(journal.lines(graph.read))
-            return block_bounds.name_ranges(sample, arrays.buckets)
+            return block_bounds.name_ranges(sample, tables.buckets)
 
         ranges = self._write("ranges", by_sample)
         if kind not in ("random", "metis"):
             return ranges
-        draft = arrays.number(graph, ranges, [], DRAFT)
+        draft = tables.number(graph, ranges, [], DRAFT)
         if kind == "random":
             pages, links = draft.counters[PAGES], draft.counters[counters.READ_LINKS]
             return self._write(kind, lambda: {kind: len(self.request.block_ends(pages, links))})
-        joined = arrays.join(graph, [draft], DRAFT)
+        joined = tables.join(graph, [draft], DRAFT)
 
         def by_metis() -> dict[str, Any]:
             lines = journal.lines(draft), journal.lines(joined)

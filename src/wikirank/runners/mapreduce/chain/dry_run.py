@@ -20,7 +20,7 @@ from wikirank.settings import Settings
 
 def planned_steps(inputs: Inputs, settings: Settings) -> list[Step]:
     """A step that repeats until some goal is reached is listed once."""
-    journal = _Notebook(inputs.text_bytes)
+    journal = _StepLister(inputs.text_bytes)
     with tempfile.TemporaryDirectory() as folder:
         work = Path(folder)
         teleport = {"any page": 1.0} if settings.personalize is not None else None
@@ -31,15 +31,19 @@ def planned_steps(inputs: Inputs, settings: Settings) -> list[Step]:
 
 
 class _Converged(Counters):
+    """Made-up counters, with which any goal is reached at once."""
+
     def totals(self, blocked: bool = False, distances: int = 0) -> Totals:
         return Totals(dangling_mass=1, mass=1, distances=(0.0,) * distances)
 
     def mass(self, name: str) -> float:
         return 1.0
 
+    exact = mass
 
-class _Notebook(Journal):
-    """Takes every job's output to be as large as the input, so that no step goes unlisted."""
+
+class _StepLister(Journal):
+    """A journal that only notes the steps. Each gets a large output, so that none is left out."""
 
     def __init__(self, input_bytes: int) -> None:
         self._cost = Cost(seconds=0, output_bytes=input_bytes or None)

@@ -89,7 +89,7 @@ class Journal:
     def retire(self, *jobs: JobResult) -> None:
         """Delete output that the jobs in the journal have replaced."""
         removed = self._values.setdefault("removed", [])
-        if folders := [job.output for job in jobs if job.output not in removed]:
+        if folders := sorted({job.output for job in jobs}.difference(removed)):
             removed += folders
             for folder in folders:
                 self._fingerprints.pop(folder, None)
@@ -139,7 +139,7 @@ class Journal:
                 raise _cannot_resume(f"{folder} is gone")
             for part in sorted(then.keys() | now):
                 _check_same(f"{folder}/{part}", then.get(part), now.get(part))
-        latest = {name: one for files in self._files.values() for name, one in files.items()}
+        latest = {name: then for files in self._files.values() for name, then in files.items()}
         for name, checksum in latest.items():
             path = self._request.work / name
             _check_same(str(path), checksum, size_and_checksum(path) if path.exists() else None)

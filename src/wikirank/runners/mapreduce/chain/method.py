@@ -1,11 +1,17 @@
-"""What the simple and the blocked method share: their face to the chain, and their options."""
+"""What the chain asks of a method, and what the simple and the blocked methods share."""
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from io import BytesIO
 
-from wikirank.jobs.framework.counters import MATCHED_MASS, MATCHED_PAGES, Counters
+from wikirank.errors import unknown_pages
+from wikirank.jobs.framework.counters import (
+    MATCHED_MASS,
+    MATCHED_PAGES,
+    ROUGH_MATCHED_MASS,
+    Counters,
+)
 from wikirank.jobs.framework.dumps import split_flags
 from wikirank.jobs.framework.job import Job
 from wikirank.output.folder import write_whole
@@ -23,8 +29,8 @@ DRAFT = "-draft"
 #: The driver goes through this much itself in less time than a cluster takes to start a job.
 SMALL_BYTES = 8 << 20
 
-#: A counter holds a smaller sum of ranks too roughly to scale them by it.
-_LEAST_START_MASS = 1e-8
+#: Release 0.2.0 counted a smaller sum of first ranks too roughly to divide by it.
+_LEAST_ROUGH_MASS = 1e-8
 
 Lines = Callable[[], Iterable[bytes]]
 
@@ -40,7 +46,7 @@ class RankedPages:
 
 
 class Method:
-    """A subclass's constructor runs the jobs that come before the first pass."""
+    """The jobs before, of and after a pass. A subclass's constructor runs those before."""
 
     #: The graph's pages, links and dangling pages.
     counts: Counters
@@ -87,13 +93,13 @@ class Method:
             step = step_reading([pages], name, finder, flags=flags, files=self.teleport)
             return self.output_of([pages], step, "Looking for the personalised pages")
 
-        def nearest(found: set[str]) -> Iterator[str]:
-            missing = next(number for number, name in enumerate(chances) if name not in found)
-            yield from _names(find("find-similar", f"--like={missing}"))
+        def nearest(missing: str) -> Iterator[str]:
+            yield from _names(find("find-similar", f"--like={list(chances).index(missing)}"))
 
         def check() -> None:
             found = set(_names(lines))
-            self.request.check_personalized(found, nearest(found))
+            if missing := [name for name in chances if name not in found]:
+                raise unknown_pages("--personalize", missing, nearest(missing[0]))
 
         lines = find("find-pages")
         journal.value("teleport", check)
@@ -111,11 +117,14 @@ class Method:
         step = Step(name="read-start", job=job, flags=flags, sources=sources, input_bytes=size)
         return [self.journal.run(step, "Reading the ranks to start from")]
 
-    def start_scale(self, matched: Counters, pages: int) -> float | None:
-        """What makes the listed ranks, and 1/N for the rest, sum to 1. None: start from 1/N."""
-        total = matched.mass(MATCHED_MASS) + (pages - matched[MATCHED_PAGES]) / pages
-        if matched[MATCHED_PAGES] and total >= _LEAST_START_MASS:
-            return 1 / total
+    def start_total(self, matched: Counters, pages: int) -> float | None:
+        """The sum of the listed ranks, and of 1/N for each other page. None: start from 1/N."""
+        listed, least = matched.exact(MATCHED_MASS), 0.0
+        if ROUGH_MATCHED_MASS in matched.counts:
+            listed, least = matched.mass(ROUGH_MATCHED_MASS), _LEAST_ROUGH_MASS
+        total = listed + (pages - matched[MATCHED_PAGES]) / pages
+        if matched[MATCHED_PAGES] and total > least:
+            return total
         self.warnings.append(NO_START)
         return None
 

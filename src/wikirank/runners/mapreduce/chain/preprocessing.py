@@ -21,11 +21,6 @@ ROUNDS = "until no redirect can be followed further; perhaps never"
 
 def run(request: Request, journal: Journal) -> tuple[JobResult, list[JobResult]]:
     """The graph, and the job that holds its pages' ids, if an export needs them."""
-    if request.settings.by_wikidata:
-        from wikirank.runners.mapreduce.chain.table_jobs import TableJobs  # only this needs NumPy
-
-        graph = TableJobs(request, journal).merged_graph()
-        return graph, _keep_ids(request, journal, graph)
     if request.inputs.rules == "wiki":
         return _apply_wiki_rules(request, journal)
     job = WeightedPreprocessJob if request.inputs.weighted else PreprocessJob
@@ -59,8 +54,13 @@ def _apply_wiki_rules(request: Request, journal: Journal) -> tuple[JobResult, li
         read = follow([first], "pages", sql.PagesJob, "Joining the tables", flags=ids)
     else:
         first = read = read_input(inputs, journal, "titles", titles.TitlesJob, ids)
+    # The rows of SQL were joined by id, so no reducer has seen all of a title's records yet.
+    # A stored run of an earlier release has counted its redirects already, and goes on without.
+    settled = read
+    if inputs.format == "sql" and OPEN_REDIRECTS not in read.counters.counts:
+        settled = follow([read], "settle-titles", sql.SettleTitlesJob, "Settling the titles")
     rounds: list[JobResult] = []
-    leads = read
+    leads = settled
     while leads.counters[OPEN_REDIRECTS]:
         name = f"redirects-{len(rounds) + 1}"
         leads = follow([leads], name, titles.RedirectsJob, "Following redirects", runs=ROUNDS)
@@ -70,12 +70,12 @@ def _apply_wiki_rules(request: Request, journal: Journal) -> tuple[JobResult, li
     links = follow([read, *rounds[-1:]], "links", titles.ResolveLinksJob, "Resolving links")
     layouts = graph_layouts(request.work)
     graph = follow([links], "preprocess", PreprocessJob, "Building the graph", files=layouts)
-    kept = _keep_ids(request, journal, read)
-    journal.retire(first, read, *rounds, links)
+    kept = keep_ids(request, journal, read)
+    journal.retire(first, read, settled, *rounds, links)
     return graph, kept
 
 
-def _keep_ids(request: Request, journal: Journal, noted: JobResult) -> list[JobResult]:
+def keep_ids(request: Request, journal: Journal, noted: JobResult) -> list[JobResult]:
     if not request.settings.export:
         return []
     return [journal.run(step_reading([noted], "ids", KeepIdsJob), "Keeping the pages' ids")]

@@ -116,17 +116,17 @@ def _export(request: Request, batches: Iterator[list[Row]]) -> None:
     from wikirank.output.export import write_export
 
     wiki, titled = request.inputs.rules == "wiki", request.settings.by_wikidata
-    types = {"name": pa.binary(), "rank": pa.float64()}
+    types = {"name": pa.large_binary(), "rank": pa.float64()}
     types |= dict.fromkeys(["links_in", "links_out"], pa.int64())
     if wiki:
         types |= dict.fromkeys(["page_id", "wikidata_id"], pa.int64())
     if titled:
-        types["title"] = pa.binary()
+        types["title"] = pa.large_binary()
 
     def arrow_batch(rows: list[Row]) -> Any:
         columns = zip(types.items(), zip(*rows, strict=True), strict=True)
         return pa.record_batch(
-            {name: pa.array(column, pa.binary()).cast(kind) for (name, kind), column in columns}
+            {name: pa.array(column, pa.large_binary()).cast(kind) for (name, kind), column in columns}
         )
 
     format = str(request.settings.export)

@@ -18,9 +18,17 @@ from wikirank.runners.request import Request
 
 
 class Simple(Method):
+    """The graph travels through every shuffle, a line for each page."""
+
     def __init__(self, request: Request, journal: Journal) -> None:
         super().__init__(request, journal)
-        graph, self._ids = preprocessing.run(request, journal)
+        if request.settings.by_wikidata:
+            from wikirank.runners.mapreduce.chain.table_jobs import TableJobs  # this needs NumPy
+
+            graph = TableJobs(request, journal).merged_graph()
+            self._ids = preprocessing.keep_ids(request, journal, graph)
+        else:
+            graph, self._ids = preprocessing.run(request, journal)
         self.first, self.counts = graph, graph.counters
         self.dangling_mass = self.counts[DANGLING_PAGES] / self.counts[PAGES]
         self.check_personalized(graph, FindPagesJob)
@@ -30,8 +38,8 @@ class Simple(Method):
     def _start_from(self, jobs: list[JobResult]) -> None:
         journal, pages = self.journal, self.counts[PAGES]
         matched = journal.run(step_reading(jobs, "match-start", MatchStartJob), "Matching pages")
-        if scale := self.start_scale(matched.counters, pages):
-            flags = [f"--pages={pages}", f"--scale={scale!r}"]
+        if total := self.start_total(matched.counters, pages):
+            flags = [f"--pages={pages}", f"--total={total!r}"]
             step = step_reading(jobs, "start", StartJob, flags=flags)
             self.first = journal.run(step, "Giving the pages their first ranks")
             self.dangling_mass = self.first.counters.mass(DANGLING_MASS)

@@ -1,4 +1,4 @@
-"""The jobs of `jobs.arrays`, in their order: from any input to links between numbered pages."""
+"""The jobs of `jobs.tables`, in their order: from any input to links between numbered pages."""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from typing import Any
 from wikirank.errors import InputError
 from wikirank.jobs.blocked.version_1 import ReadGraphJob
 from wikirank.jobs.framework import counters
-from wikirank.jobs.tables.job import BATCH_STRIPE_BITS, ID_STRIPE_BITS
+from wikirank.jobs.tables.job import BATCH_LOW_BITS, ID_LOW_BITS
 from wikirank.jobs.tables.joining import JoinLinksJob
 from wikirank.jobs.tables.merging import MergeToGraphJob, MergeToTablesJob
 from wikirank.jobs.tables.numbering import NumberPagesJob
@@ -141,7 +141,7 @@ class TableJobs:
     def _run(
         self, jobs: list[JobResult], name: str, job: type, doing: str, are_ids: bool, **more: Any
     ) -> JobResult:
-        distinct = {one.output: one for one in jobs}
+        distinct = {done.output: done for done in jobs}
         step = step_reading(list(distinct.values()), name, job, **more)
         flags = [*self._bucket_flags(are_ids), *step.flags]
         step = replace(step, flags=flags, input_bytes=step.input_bytes * UNPACKED)
@@ -149,8 +149,8 @@ class TableJobs:
         return self.jobs[-1]
 
     def _bucket_flags(self, are_ids: bool) -> list[str]:
-        bits = ID_STRIPE_BITS if are_ids else BATCH_STRIPE_BITS
-        return [f"--buckets={self.buckets}", f"--stripe-bits={bits}"]
+        bits = ID_LOW_BITS if are_ids else BATCH_LOW_BITS
+        return [f"--buckets={self.buckets}", f"--low-bits={bits}"]
 
 
 def _flags(**switches: bool) -> list[str]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from wikirank.readers import formats
 from wikirank.runners.mapreduce.engine import Step
 
 #: Holds a task's JVM, its Python of up to 1 GB, and a JVM that reads on the side.
@@ -16,8 +17,6 @@ _HEAP_SHARE = 0.3
 _BYTES_A_MAPPER = 128 << 20
 _LEAST_BYTES_A_TASK = 16 << 20
 _MOST_BYTES_A_REDUCER = 1 << 30
-#: The links are about this share of a dump's text.
-_SHUFFLED_SHARE = {"html": 0.02, "enterprise": 0.02, "xml": 0.1}
 _TASK_MEMORY = ("mapreduce.map.memory.mb", "mapreduce.reduce.memory.mb")
 
 
@@ -55,7 +54,7 @@ class Capacity:
 
     def jobconf(self, step: Step, parts: int = 0) -> dict[str, Any]:
         """A job's settings, which yield to the user's and its own. `parts`: its input's files."""
-        share = _SHUFFLED_SHARE.get(step.sources[0].format, 1) if step.sources else 1
+        share = formats.named(step.sources[0].format).shuffled_share if step.sources else 1
         mappers = self._tasks(step.input_bytes, _BYTES_A_MAPPER)
         return self._containers(step) | {
             "mapreduce.job.name": f"wikirank {step.name}",

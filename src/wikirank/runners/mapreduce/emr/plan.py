@@ -9,6 +9,7 @@ from typing import Any, BinaryIO
 
 from wikirank.output.progress import Progress
 from wikirank.output.units import printable, size
+from wikirank.readers import formats
 from wikirank.readers.inputs import Inputs
 from wikirank.readers.inputs.finding import find_inputs
 from wikirank.readers.records import Tally
@@ -51,11 +52,11 @@ def announcement(
     names = ["unpack-input"] if any(map(workspace.input.needs_unpacking, sources)) else []
     names += _job_names(planned_steps(request.inputs, request.settings))
     jobs = ", ".join(names) + ("" if sources else "; those that have finished are not repeated")
-    sent = [one.file for one in sources if workspace.input.way_of(one) is not Way.IN_PLACE]
+    sent = [source.file for source in sources if workspace.input.way_of(source) is not Way.IN_PLACE]
     uploads = "wikirank's code, and no input"
     if sent:
         others = f" and {len(sent) - 1:,} more" if len(sent) > 1 else ""
-        first, total = printable(Path(sent[0].name).name), size(sum(one.size for one in sent))
+        first, total = printable(Path(sent[0].name).name), size(sum(file.size for file in sent))
         uploads = f"wikirank's code, and {total} of input ({first}{others})"
     return [f"Cluster: {cluster}.", f"Jobs: {jobs}.", f"Uploads to {workspace.root}: {uploads}."]
 
@@ -89,7 +90,7 @@ def dry_run(names: list[str], settings: Settings) -> dict[str, Any]:
         first = steps[0]
         notes += filter(None, [shuffle_tip(inputs, settings)])
     else:
-        rules = "wiki" if settings.format in ("xml", "sql", "enterprise") else settings.rules
+        rules = formats.named(settings.format).chosen_rules(settings.rules) or settings.rules
         inputs = Inputs((), settings.format, rules, Tally())
         steps = planned_steps(inputs, settings)
         first = _with_unread_input(steps[0], names)
