@@ -6,7 +6,7 @@ import re
 import shutil
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -27,6 +27,7 @@ JOURNAL = "journal.json"
 KEPT_PASSES = "passes"
 
 _DEFAULT_PARENT = Path("wikirank-out")
+#: What the work folder may hold if a run was killed before it first saved its state.
 _BEFORE_THE_STATE = {"results", "lock", ".state.json.partial"}
 # run.json comes last: a folder that has it is complete.
 _RESULT_FILES = (
@@ -60,6 +61,7 @@ class OutputFolder:
         self.work = self.path.absolute() / ".work"
         self.results = self.work / "results"
         self._state = self.work / "state.json"
+        self._lock = ExitStack()
         self._began = time.perf_counter()
         self._earlier_seconds = 0.0
         self.started = datetime.now(UTC).isoformat(timespec="seconds")
@@ -85,7 +87,7 @@ class OutputFolder:
         """The `dates` of an earlier attempt, finished or not."""
         if (self.path / "run.json").exists():
             wikis = load_record(self.path).wikis
-            return {one["name"]: one["date"] for one in wikis if one["name"] and one["date"]}
+            return {wiki["name"]: wiki["date"] for wiki in wikis if wiki["name"] and wiki["date"]}
         return dict(self._load_state().get("dates", {})) if self.can_resume else {}
 
     def check_free(self) -> None:
@@ -133,7 +135,8 @@ class OutputFolder:
             self.results.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise UsageError(f"{self.path}: {error.strerror}. Name another --output.") from None
-        with _lock(self.work / "lock", self.path):
+        with self._lock:
+            self._take_lock()
             if self.can_resume:
                 state = self._load_state()
                 self._check_same(state["identity"], identity)
@@ -148,6 +151,21 @@ class OutputFolder:
                 if self.can_resume:
                     with suppress(OSError):
                         self.save_state()
+
+    def _take_lock(self) -> None:
+        """Keep other threads and processes out. The system frees the lock if this process dies."""
+        import filelock  # takes about 15 ms, which commands that claim no folder are spared
+
+        # The fallback is a marker file, which would outlive a killed run and block its --resume.
+        lock = filelock.FileLock(self.work / "lock", blocking=False, fallback_to_soft=False)
+        try:
+            self._lock.enter_context(lock)
+        except filelock.Timeout:
+            raise UsageError(f"Another wikirank is running in {self.path}. Wait for it.") from None
+        except OSError as error:
+            if error.filename:
+                raise
+            # The file could be opened, but this file system has no locks. Run without.
 
     def save_state(self) -> None:
         state = {"version": WORK_VERSION, "started": self.started, "seconds": self.seconds}
@@ -181,14 +199,25 @@ class OutputFolder:
             remote_store_for(self.uri).put(
                 [str(path) for path in paths if path.is_file()], self.uri
             )
-        shutil.rmtree(self.work, ignore_errors=True)
+        self._remove_work()
 
     def abandon(self) -> None:
         """Leave nothing of a run that is not worth resuming."""
-        shutil.rmtree(self.work, ignore_errors=True)
+        self._remove_work()
         with suppress(OSError):
             for path in self._made:
                 path.rmdir()
+
+    def _remove_work(self) -> None:
+        """Empty the folder under the lock, so that no other run takes up half of it.
+
+        Windows and NFS keep the lock's file until it is released. Only then can the folder go,
+        and `rmdir` leaves it alone if another run has begun in it meanwhile.
+        """
+        shutil.rmtree(self.work, ignore_errors=True)
+        self._lock.close()
+        with suppress(OSError):
+            self.work.rmdir()
 
     def _check_same(self, then: dict[str, str], now: dict[str, str]) -> None:
         keys = sorted(then.keys() | now)
@@ -202,21 +231,3 @@ class OutputFolder:
 def _new_name() -> Path:
     """The random part keeps apart the runs that start in one second."""
     return _DEFAULT_PARENT / f"{datetime.now():%Y%m%d-%H%M%S}-{os.urandom(2).hex()}"
-
-
-@contextmanager
-def _lock(path: Path, folder: Path) -> Iterator[None]:
-    """The system frees this lock when its process dies, however it dies.
-
-    `lockf` would let in a second thread of the same process.
-    """
-    with path.open("w") as file:
-        try:
-            import fcntl
-
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except (BlockingIOError, PermissionError):
-            raise UsageError(f"Another wikirank is running in {folder}. Wait for it.") from None
-        except (ImportError, OSError):
-            pass  # Windows, or a file system without locks
-        yield

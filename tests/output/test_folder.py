@@ -1,0 +1,91 @@
+"""The lock on an output folder."""
+
+import errno
+import os
+import shutil
+import subprocess
+import sys
+
+import filelock
+import pytest
+
+from wikirank.errors import UsageError
+from wikirank.output.folder import OutputFolder
+
+fcntl = pytest.importorskip("fcntl")
+
+HOLDER = """
+import sys
+from wikirank.output.folder import OutputFolder
+
+with OutputFolder(sys.argv[1]).claimed({}):
+    print(flush=True)
+    sys.stdin.read()
+"""
+
+
+def claim(path):
+    with OutputFolder(str(path)).claimed({}):
+        pass
+
+
+def test_a_process_keeps_others_out_until_it_is_killed(tmp_path):
+    command = [sys.executable, "-c", HOLDER, tmp_path]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
+        holder.stdout.readline()
+        with pytest.raises(UsageError, match="Another wikirank is running"):
+            claim(tmp_path)
+        holder.kill()
+    claim(tmp_path)
+
+
+def test_the_lock_of_release_0_2_0_and_ours_keep_each_other_out(tmp_path):
+    claim(tmp_path)
+    lock, at_once = tmp_path / ".work" / "lock", fcntl.LOCK_EX | fcntl.LOCK_NB
+    with lock.open("w") as file:
+        fcntl.flock(file, at_once)
+        with pytest.raises(UsageError, match="Another wikirank is running"):
+            claim(tmp_path)
+    with (
+        OutputFolder(str(tmp_path)).claimed({}),
+        lock.open("w") as file,
+        pytest.raises(BlockingIOError),
+    ):
+        fcntl.flock(file, at_once)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("number", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
+def test_a_file_system_without_locks_will_do(number, tmp_path, monkeypatch):
+    def flock(*_):
+        raise OSError(number, os.strerror(number))
+
+    monkeypatch.setattr(fcntl, "flock", flock)
+    claim(tmp_path)
+    folder = OutputFolder(str(tmp_path))
+    with folder.claimed({}):
+        folder.publish()
+    assert not folder.work.exists()
+
+
+@pytest.mark.parametrize("ending", [OutputFolder.publish, OutputFolder.abandon])
+def test_no_work_is_left_where_a_held_lock_cannot_be_deleted(ending, tmp_path, monkeypatch):
+    """As on Windows, where filelock deletes the file when it releases it."""
+    folder = OutputFolder(str(tmp_path / "out"))
+    lock, rmtree, release = folder.work / "lock", shutil.rmtree, filelock.FileLock._release
+
+    def all_but_the_lock(path, **options):
+        rmtree(path, **options)
+        path.mkdir()
+        lock.touch()
+
+    def release_and_delete(self):
+        release(self)
+        lock.unlink()
+
+    monkeypatch.setattr(shutil, "rmtree", all_but_the_lock)
+    monkeypatch.setattr(filelock.FileLock, "_release", release_and_delete)
+    with folder.claimed({}):
+        ending(folder)
+    assert not folder.work.exists()
+    assert folder.path.exists() == (ending is OutputFolder.publish)
