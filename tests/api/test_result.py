@@ -60,11 +60,21 @@ def test_it_shows_the_best_pages_as_text():
 
 
 @pytest.mark.parametrize("runner", ["inline", "memory"])
-def test_a_progress_bar_on_request(runner, capsys):
+def test_even_a_short_run_shows_progress_on_request(runner, capsys):
     wikirank.rank(LINKS, runner=runner, iterations=2, progress=True)
     out, err = capsys.readouterr()
     assert not out
-    assert err.split("\r")[-1].startswith(f"[{'#' * 20}] Pass 2: error at most")
+    assert err.splitlines()[-1].startswith("Pass 2: error at most")
+
+
+def test_a_progress_bar_in_a_terminal(capsys, monkeypatch):
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    wikirank.rank(LINKS, runner="memory", iterations=2, progress=True)
+    out, err = capsys.readouterr()
+    assert not out
+    assert "━" in err
+    assert "Pass 2: error at most" in err
 
 
 def test_every_setting_is_a_typed_keyword():

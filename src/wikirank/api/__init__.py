@@ -5,7 +5,6 @@ import os
 import tempfile
 import warnings
 from collections.abc import Iterable
-from contextlib import nullcontext
 from dataclasses import fields
 from functools import partial
 from pathlib import Path
@@ -14,14 +13,13 @@ from typing import Any, Literal, Unpack, overload
 from wikirank import driver
 from wikirank.api.keys import Keys
 from wikirank.api.keywords import Keywords, PathLike
-from wikirank.api.progress import LineProgress
 from wikirank.api.result import Result
 from wikirank.api.sources import inputs_of, start_lines, with_lone_pages
 from wikirank.driver import sources
 from wikirank.errors import JobError, UsageError, WikirankWarning, did_you_mean
 from wikirank.output.disk import explain
 from wikirank.output.folder import OutputFolder
-from wikirank.output.progress import Progress
+from wikirank.output.progress_bar import TerminalProgress
 from wikirank.output.record import Pass
 from wikirank.output.terminal import show
 from wikirank.runners.mpi import launched
@@ -76,7 +74,7 @@ def rank(
     if unknown := given.keys() - Keywords.__annotations__:
         hint = did_you_mean(min(unknown), inspect.signature(rank).parameters)
         raise UsageError(f"There is no setting {min(unknown)!r}.{hint} They are named like flags.")
-    # Settings holds only the paths of these.
+    # Settings takes these two only as paths. Pages and ranks in memory are passed beside it.
     held = {name: given.pop(name) for name in ("page_list", "start") if _is_held(given.get(name))}
     chosen = Settings.from_given(given)
     sources.check_before_any_call(chosen, source is not None)
@@ -87,12 +85,13 @@ def rank(
         _check_needs_no_output(chosen, resume)
     work = partial(_rank, source, chosen, held, output, resume, progress)
     result = launched.run_on_rank_zero(chosen, work)
-    for doubt in result.warnings:
-        warnings.warn(doubt, WikirankWarning, stacklevel=2)
+    for warning in result.warnings:
+        warnings.warn(warning, WikirankWarning, stacklevel=2)
     return result
 
 
 def _is_held(value: object) -> bool:
+    """Whether this is the data itself, and not a path."""
     return isinstance(value, Iterable) and not isinstance(value, str | bytes)
 
 
@@ -114,7 +113,7 @@ def _rank(
 ) -> Result:
     with (
         tempfile.TemporaryDirectory(prefix="wikirank-") as name,
-        LineProgress(settings) if shows_progress else nullcontext(Progress()) as progress,
+        TerminalProgress(quiet=not shows_progress) as progress,
     ):
         scratch = Path(name)
         folder = OutputFolder(os.fspath(output or scratch / "out"))
@@ -131,6 +130,7 @@ def _rank(
             raise JobError(explain(error, scratch)) from error
         start = start_lines(held["start"]) if "start" in held else None
         record = driver.run(inputs, settings, folder, resume, progress, start)
+        progress.finished(record.passes[-1])
         return Result.of_run(record, (folder.path / "ranks.tsv").read_bytes(), keys)
 
 
@@ -150,9 +150,9 @@ def _spelled_out(signature: inspect.Signature) -> inspect.Signature:
     """`help` and notebooks read the signature at run time, where `Unpack` tells them nothing."""
     *named, _ = signature.parameters.values()
     keywords = [
-        inspect.Parameter(one.name, inspect.Parameter.KEYWORD_ONLY, default=one.default)
-        for one in fields(Settings)
-        if one.name in Keywords.__annotations__
+        inspect.Parameter(field.name, inspect.Parameter.KEYWORD_ONLY, default=field.default)
+        for field in fields(Settings)
+        if field.name in Keywords.__annotations__
     ]
     return signature.replace(parameters=[*named, *keywords])
 

@@ -4,7 +4,7 @@ from wikirank.output.record import Pass
 
 
 class Progress:
-    """Hears everything and says nothing, as the API wants. `cli.progress` shows it."""
+    """Hears everything and says nothing. Its subclass in `progress_bar` shows what it hears."""
 
     def stage(self, description: str) -> None:
         """Some work begins, of unknown length."""

@@ -2,6 +2,7 @@
 
 import sys
 import time
+from importlib.util import find_spec
 from typing import Any
 
 from wikirank.output.progress import Progress
@@ -12,21 +13,24 @@ from wikirank.system import signals
 
 #: Where there is no terminal to draw on, a line is printed about this often.
 _SECONDS_BETWEEN_LINES = 5
+#: A speed that is measured over less time than this is too unsteady to show.
 _SECONDS_FOR_A_SPEED = 0.5
+#: rich stops the spinner and the clock for good once a bar is full.
+_ALMOST_FULL = 0.99
 
 
 class TerminalProgress(Progress):
-    """A live bar on a terminal, an occasional line in a log, or nothing if `quiet`."""
+    """A live bar in a terminal or a notebook, else an occasional line. Nothing if `quiet`."""
 
     def __init__(self, quiet: bool) -> None:
         self._quiet = quiet
         self._bar: Any = None
         self._stage = ""
         self._last_line = time.monotonic()
-        self._meter = ReadingMeter()
+        self._meter = _ReadingMeter()
 
     def __enter__(self) -> "TerminalProgress":
-        if not self._quiet and sys.stderr and sys.stderr.isatty():
+        if not self._quiet and _can_draw():
             from rich import progress
             from rich.console import Console
 
@@ -49,7 +53,8 @@ class TerminalProgress(Progress):
             self._bar.stop()
 
     def stage(self, description: str) -> None:
-        was_reading, self._stage, self._meter = self._meter.first, description, ReadingMeter()
+        was_reading = self._meter.first is not None
+        self._stage, self._meter = description, _ReadingMeter()
         if self._bar:
             if was_reading:
                 self._bar.update(self._task, detail="")
@@ -59,7 +64,7 @@ class TerminalProgress(Progress):
             self._now_and_then(description)
 
     def advance(self, share: float) -> None:
-        share = min(share, 0.99)
+        share = min(share, _ALMOST_FULL)
         if self._bar:
             self._bar.update(self._task, total=1, completed=share)
         else:
@@ -68,7 +73,7 @@ class TerminalProgress(Progress):
     def reading(self, done_bytes: int, total_bytes: int) -> None:
         text = self._meter.describe(done_bytes, total_bytes)
         if self._bar:
-            share = min(done_bytes / max(total_bytes, 1), 0.99)
+            share = min(done_bytes / max(total_bytes, 1), _ALMOST_FULL)
             self._bar.update(self._task, total=1, completed=share, detail=text)
         else:
             self._now_and_then(f"{self._stage}: {text}")
@@ -77,7 +82,7 @@ class TerminalProgress(Progress):
         signals.check()
 
     def passed(self, done: Pass) -> None:
-        text = f"pass {done.number}: error at most {done.error_bound:.1e}"
+        text = _described(done)
         if self._bar:
             self._bar.update(self._task, detail=text)
         elif done.seconds >= _SECONDS_BETWEEN_LINES:
@@ -85,6 +90,10 @@ class TerminalProgress(Progress):
             self.say(f"{text.capitalize()}, {duration(done.seconds)}{shuffled}")
         else:
             self._now_and_then(text.capitalize())
+
+    def finished(self, last: Pass) -> None:
+        """The bar vanishes at the end. This leaves a line, where no tables will follow."""
+        self.say(f"{_described(last).capitalize()}. Done.")
 
     def say(self, text: str) -> None:
         self._last_line = time.monotonic()
@@ -100,7 +109,21 @@ class TerminalProgress(Progress):
             self.say(text)
 
 
-class ReadingMeter:
+def _can_draw() -> bool:
+    """Whether rich can show a bar. In a notebook it needs ipywidgets for that."""
+    if "ipykernel" in sys.modules and find_spec("ipywidgets"):
+        from rich.console import Console
+
+        if Console().is_jupyter:
+            return True
+    return bool(sys.stderr and sys.stderr.isatty())
+
+
+def _described(done: Pass) -> str:
+    return f"pass {done.number}: error at most {done.error_bound:.1e}"
+
+
+class _ReadingMeter:
     """Puts the progress of one stage's reading into words."""
 
     def __init__(self) -> None:
