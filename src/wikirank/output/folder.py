@@ -215,8 +215,8 @@ class OutputFolder:
         and `rmdir` leaves it alone if another run has begun in it meanwhile.
         """
         shutil.rmtree(self.work, ignore_errors=True)
-        self._lock.close()
         with suppress(OSError):
+            self._lock.close()
             self.work.rmdir()
 
     def _check_same(self, then: dict[str, str], now: dict[str, str]) -> None:

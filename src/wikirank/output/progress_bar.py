@@ -2,6 +2,7 @@
 
 import sys
 import time
+from contextlib import nullcontext
 from importlib.util import find_spec
 from typing import Any
 
@@ -98,9 +99,11 @@ class TerminalProgress(Progress):
     def say(self, text: str) -> None:
         self._last_line = time.monotonic()
         if self._bar:
-            self._bar.console.print(
-                text, markup=False, highlight=False, emoji=False, soft_wrap=True
-            )
+            # In a notebook, rich's widget swallows what is printed while it is being redrawn.
+            with getattr(self._bar.live, "_lock", nullcontext()):
+                self._bar.console.print(
+                    text, markup=False, highlight=False, emoji=False, soft_wrap=True
+                )
         elif not self._quiet:
             tell(text)
 
