@@ -15,6 +15,8 @@ from graphs import SAMPLE
 from wikirank.graph.loading.lists import pages
 from wikirank.graph.loading.wiki import xml_pages
 from wikirank.graph.loading.wiki.link_names import LinkNames
+from wikirank.kernels.wikitext import MOST_TAGS
+from wikirank.readers.files.text import CHUNK_BYTES, MAX_RECORD_BYTES
 from wikirank.readers.records import BadRecord
 from wikirank.readers.wiki.xml import pages as xml
 from wikirank.readers.wiki.xml.titles import Titles
@@ -188,3 +190,9 @@ def test_fuzzed_xml():
     for chance in generators(1000):
         damaged = mutated(chance.choice([chance.choice(own), random_page(chance)]), chance, IN_XML)
         assert_same(chance.choice(own) + damaged + chance.choice([b"", *own[:3]]))
+
+
+def test_the_limits_that_the_kernels_trust_hold():
+    assert len(xml_pages._TAGS) <= MOST_TAGS
+    longest_block = 4 * CHUNK_BYTES  # once it is UTF-8
+    assert MAX_RECORD_BYTES + longest_block < 2**31

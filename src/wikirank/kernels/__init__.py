@@ -1,6 +1,9 @@
 """Compiled hot loops. Each takes the ordinary case, and leaves the rest to plain code.
 
 Importing this package is free. Its modules load Numba, so import them only if `wanted` says so.
+
+Compiled code checks no bounds. So each kernel says what it trusts: what it assumes of its arguments
+and does not check. A caller that breaks this gets no error, but wrong values or a crash.
 """
 
 import os
@@ -13,7 +16,7 @@ from importlib import import_module
 #: Loading Numba takes about as long as the plain readers need for this much text.
 WORTH_BYTES = 64 << 20
 
-#: Who hears that a kernel is being compiled.
+#: Each of these is told when a kernel has to be compiled.
 listeners: list[Callable[[str], None]] = []
 
 

@@ -1,7 +1,10 @@
 """Unpacking a bz2 block, first half: from bits to the rows of its Burrows-Wheeler matrix.
 
-`readers.bzip2.block` runs the stages. One that meets anything irregular returns UNUSUAL, and the
-standard library judges the block. Unsigned indexes spare Numba's test for negative ones.
+`readers.files.bzip2.block` runs the stages. One that meets anything irregular returns UNUSUAL, and
+the standard library judges the block. Unsigned indexes spare Numba's test for negative ones.
+
+The bits may be any. Every stage that takes `windows` trusts that `place` is not negative, and that
+SPARE_WINDOWS windows follow the bit `end`, as it looks for the end only now and then.
 """
 
 import numpy as np
@@ -42,6 +45,8 @@ def find_mark(data: np.ndarray, start: int, in_mark: np.ndarray) -> int:
 
     Wherever a mark starts, it covers a pair of bytes whose place is a multiple of 4. `in_mark`
     tells which pairs can be part of one, so that few places need a closer look.
+
+    Trusts that `start` is not negative, and that `in_mark` has an entry for all 65,536 pairs.
     """
     for pair in range(start + 31 >> 5 << 2, len(data) - 1, 4):
         if in_mark[uint64(data[uint64(pair)]) << uint64(8) | uint64(data[uint64(pair + 1)])]:
@@ -56,7 +61,10 @@ def find_mark(data: np.ndarray, start: int, in_mark: np.ndarray) -> int:
 
 @kernel
 def read_selectors(windows: np.ndarray, place: int, end: int, tables: int, out: np.ndarray) -> int:
-    """Fill `out` with each group's table, from unary move-to-front codes. Returns the new place."""
+    """Fill `out` with each group's table, from unary move-to-front codes. Returns the new place.
+
+    Trusts that `tables` is at most MOST_TABLES, and that `place` is not beyond `end`.
+    """
     order = 0x543210  # four bits a table, the front one lowest
     for group in range(len(out)):
         shift = 0
@@ -104,7 +112,11 @@ def read_codes(
     windows: np.ndarray, place: int, end: int, lengths: np.ndarray, quick: np.ndarray,
     codes: np.ndarray,
 ) -> int:  # fmt: skip
-    """Read the Huffman tables, whose lengths come as steps up and down. Returns the new place."""
+    """Read the Huffman tables, whose lengths come as steps up and down. Returns the new place.
+
+    Trusts that `quick` and `codes` have a row for each table: of 2**QUICK_BITS entries in `quick`,
+    and in `codes` of one for each symbol, as `lengths` has. `place` is not beyond `end`.
+    """
     for table in range(len(codes)):
         length = _peek(windows, place, 5)
         place += 5
@@ -148,6 +160,10 @@ def read_rows(
 
     Each row gets its byte, and above that how often the byte came before. A digit of a run is
     taken as a move of the front byte with a greater count, so no branch depends on which it is.
+
+    Trusts that `selectors`, `quick` and `codes` are as the two stages before have filled them, that
+    `order` holds 256 bytes and `counts` 256 zeros, and that `rows` has MOST_ROWS + SPARE_ROWS
+    places. As MOST_ROWS is checked, a count and its byte fit 32 bits.
     """
     front, filled, digit = order[0], 0, 0
     last_symbol = codes.shape[1] - 1

@@ -14,7 +14,8 @@ UNUSUAL = -1
 #: The walk follows this many pieces at once, and cuts them at each STRIDE-th row.
 LANES = 20
 STRIDE = 256
-#: Room for twice the steps that a lane needs in a full block. No power of two, for the cache.
+#: Room for twice the steps that a lane needs in a full block. With a power of two, all lanes would
+#: compete for the same lines of the processor's cache.
 LANE_BYTES = 90_048
 
 #: After this many equal bytes comes a count of further ones.
@@ -48,6 +49,10 @@ def walk(
     at every step, so it is cut at every STRIDE-th row, and LANES pieces are followed in turn. A
     lane writes backwards into its part of `trails`. `pieces` gets each piece's start and end there,
     and the piece that precedes it in the text. A lane with nothing left to do walks on unrecorded.
+
+    Trusts that `rows` is as `read_rows` has filled it, that `firsts` has for each byte the number
+    of rows with a lower one, and that `origin` is a filled row. `pieces` has a row for each cut and
+    one more, `trails` has LANES * LANE_BYTES bytes, and `lanes` has 2 * LANES places.
     """
     phase, idle = origin % STRIDE, len(pieces) - 1
     left, begun = idle, min(idle, LANES)
@@ -78,7 +83,10 @@ def walk(
 
 @kernel
 def join(trails: np.ndarray, pieces: np.ndarray, origin: int, text: np.ndarray) -> int:
-    """Fill `text` with the pieces, from its end. A periodic text goes round its cycle again."""
+    """Fill `text` with the pieces, from its end. A periodic text goes round its cycle again.
+
+    Trusts that `walk` has succeeded with these `trails`, `pieces` and `origin`.
+    """
     piece, left = origin // STRIDE, len(text)
     while left:
         start, length = pieces[piece, 0], pieces[piece, 1] - pieces[piece, 0]
@@ -97,6 +105,8 @@ def expand_runs(text: np.ndarray, starts: np.ndarray, words: np.ndarray, out: np
 
     Runs are rare. A loop without branches marks in `starts` where one may begin, and `words`, which
     is the same memory, lets the search pass over eight bytes at a time.
+
+    Trusts that `starts` is as long as `text`, rounded up to whole words. It checks `out`'s length.
     """
     places = max(0, len(text) - RUN_START + 1)
     for at in range(places):
@@ -124,7 +134,10 @@ def expand_runs(text: np.ndarray, starts: np.ndarray, words: np.ndarray, out: np
 
 @kernel
 def mirror(data: np.ndarray, out: np.ndarray) -> None:
-    """Reverse the bits of each byte. That turns bz2's CRC into gzip's, which processors know."""
+    """Reverse the bits of each byte. That turns bz2's CRC into gzip's, which processors know.
+
+    Trusts that `out` is at least as long as `data`.
+    """
     for at in range(len(data)):
         byte = data[at]
         byte = uint8(byte >> 4 | byte << 4)

@@ -15,7 +15,7 @@ from numba.core.runtime import rtsys
 
 from wikirank.kernels import listeners
 
-#: Those on which `_QuickCache` has been tested. Any other gets Numba's own cache.
+#: The releases of Numba on which `_QuickCache` has been tested. Any other gets Numba's own cache.
 _KNOWN_RELEASES = ((0, 68),)
 
 
@@ -48,6 +48,8 @@ class _QuickCache(FunctionCache):
 
 
 class _Announcer(event.Listener):
+    """Tells each of `listeners`, once, that the compiler has started."""
+
     def on_start(self, started: event.Event) -> None:
         while listeners:
             listeners.pop()("Compiling the fast readers. This takes some seconds, the first time.")

@@ -1,4 +1,6 @@
-"""Find the pages that the anchors in a `<div>` of tidy HTML lead to, as `readers.html.parser` does.
+"""Find the pages that the anchors in a `<div>` of tidy HTML lead to.
+
+`readers.wiki.html.parser` is the plain twin.
 
 Only the end tags of divs and of a table's parts can end a div in libxml2. So where those nest
 properly no tree is needed: a stack of them, three bits each, is enough.
@@ -25,11 +27,14 @@ _KINDS |= dict.fromkeys(_OTHERS.split(), _OTHER)
 _NAMES = np.array([int("1" + name, 36) for name in _KINDS])
 _NAME_KINDS = np.array(list(_KINDS.values()))
 _HREF = int("1href", 36)
+#: The number of a longer name may overflow an int64.
 _LONGEST_NAME = 11
 _DIGITS = np.array([b"0123456789abcdefghijklmnopqrstuvwxyz".find(byte) for byte in range(256)])
 _HEX = np.array([b"0123456789abcdef".find(bytes([byte]).lower()) for byte in range(256)])
 
 _LEVEL_BITS = 3
+#: The stack is one int64. With more bits than these in use, another level would overflow it.
+_FULL_STACK_BITS = 60
 _LESS, _GREATER, _SLASH, _BANG, _DASH, _COLON, _EQUALS, _AMPERSAND = b"<>/!-:=&"
 _SPACE, _TAB, _NEWLINE, _QUOTE, _APOSTROPHE = b" \t\n\"'"
 _DOT, _HASH, _PERCENT, _BRACKET = b".#%["
@@ -70,7 +75,10 @@ def _stands_at(html: np.ndarray, at: int, word: np.ndarray) -> bool:
 def _write_name(
     html: np.ndarray, at: int, end: int, drop_section: bool, out: np.ndarray, first: int
 ) -> int:
-    """Write the page's name, if `./path/Name.html` has one, and a line end. Returns their end."""
+    """Write the page's name, if `./path/Name.html` has one, and a line end. Returns their end.
+
+    Trusts that a quote stands at `end`, and that `out` has `end - at + 1` bytes from `first` on.
+    """
     if html[at] in (_AMPERSAND, _PERCENT):
         return UNUSUAL
     filled = first
@@ -144,6 +152,9 @@ def find_names(html: np.ndarray, drop_section: bool, out: np.ndarray) -> int:
     """Write a line to `out` for each anchor's `href`, and return how many bytes that makes.
 
     `html` starts with the div. After the div's end there may be only text, comments and end tags.
+
+    Trusts that `out` is as long as `html`: a line is shorter than its anchor. `html` may hold any
+    bytes. The lines need not be valid UTF-8, as a percent escape can spell any byte.
     """
     at = filled = stack = script = 0
     while at != UNUSUAL and filled != UNUSUAL:
@@ -177,7 +188,7 @@ def find_names(html: np.ndarray, drop_section: bool, out: np.ndarray) -> int:
                 return UNUSUAL
             stack >>= _LEVEL_BITS
         elif kind < _ANCHOR:
-            if not _may_hold(parent, kind) or stack >> 60:
+            if not _may_hold(parent, kind) or stack >> _FULL_STACK_BITS:
                 return UNUSUAL
             stack = stack << _LEVEL_BITS | kind
         elif kind == _ANCHOR and end:

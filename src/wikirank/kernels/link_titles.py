@@ -1,4 +1,4 @@
-"""From the ordinary targets of links to names, as `readers.xml.titles` does for any."""
+"""From the ordinary targets of links to names, as `readers.wiki.xml.titles` does for any."""
 
 import numpy as np
 from numba import int64, uint64
@@ -7,7 +7,7 @@ from wikirank.kernels.compiler import helper, kernel
 
 #: What was made of a target: a name, a stand-in for all targets with its prefix, or nothing.
 NAME, STAND_IN, UNUSUAL = range(3)
-#: The most that either is longer than its target.
+#: A name or a stand-in is at most so many bytes longer than its target.
 MOST_GROWTH = 2
 
 _MOST_NAME_BYTES = 255
@@ -57,7 +57,10 @@ def _stand_in(
     text: np.ndarray, start: int, colon: int, end: int, capitals: np.ndarray, out: np.ndarray,
     filled: int,
 ) -> int:  # fmt: skip
-    """Write the prefix, the colon and an "x", if nothing after the colon can matter. Else -1."""
+    """Write the prefix, the colon and an "x", if nothing after the colon can matter. Else -1.
+
+    Trusts what `normalise` does, and that `colon` lies between `start` and `end`.
+    """
     rest = colon + 1
     while rest < end and text[rest] in (_SPACE, _UNDERSCORE):
         rest += 1
@@ -80,6 +83,13 @@ def normalise(
 
     `capitals` has, for each character that a title keeps as it is, its form at a title's start.
     For the others it has 0.
+
+    Trusts that:
+    - each span lies within `text`, and is whole characters of valid UTF-8;
+    - `out` has room for all spans and MOST_GROWTH bytes more for each, `kinds` has a place for each
+      span, and `offsets` has one more;
+    - `capitals` has 65,536 entries, of which the first is 0. Other threads may write it meanwhile,
+      but only to turn a 0 into its final value. A stale 0 just leaves a target to the plain rules.
     """
     filled = offsets[0] = 0
     for link in range(len(starts)):

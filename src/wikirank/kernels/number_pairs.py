@@ -18,6 +18,9 @@ def read_pairs(data: np.ndarray, separator: int, columns: np.ndarray) -> int:
     """Fill both `columns` and return the number of lines, or DECLINED at any other kind of line.
 
     "007" is a name of its own, so it is declined too. The last line feed stops every loop.
+
+    Trusts that `separator` is not a line feed, and that `columns` has two rows of 32 bits or more.
+    It checks their length, and that `data` ends in a line feed.
     """
     if len(data) == 0 or data[-1] != _LF:
         return DECLINED

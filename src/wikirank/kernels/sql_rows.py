@@ -1,4 +1,4 @@
-"""The rows of an SQL dump, in mysqldump's own spelling. `readers.sql.rows` is the plain twin."""
+"""The rows of an SQL dump, as mysqldump spells them. `readers.wiki.sql.rows` is the plain twin."""
 
 import numpy as np
 
@@ -14,6 +14,7 @@ _IN_A_NUMBER = np.isin(np.arange(256), list(b"-+.0123456789e"))
 _NULL = np.frombuffer(b"NULL", np.uint8)
 _BINARY = np.frombuffer(b"_binary ", np.uint8)
 _UNESCAPED = np.frombuffer(bytes.maketrans(b"0bnrtZ", b"\0\b\n\r\t\x1a"), np.uint8)
+#: Any number of so many digits fits an int64.
 _MOST_DIGITS = 18
 
 Array = np.ndarray
@@ -27,7 +28,11 @@ def read_rows(
     """Fill a row of `numbers` for each NUMBER column, and of `texts` and `ends` for each TEXT.
 
     Returns how many rows there are, or DECLINED unless `data` is only rows and the words of
-    `insert`. `data` must end in a line feed. No value may hold one, so every loop stops there.
+    `insert`, and ends in a line feed. No value may hold one, so every loop stops there.
+
+    Trusts that `insert` is not empty and holds no line feed, and that `numbers` and `ends` are of
+    int64. Each row of `texts` is as long as `data`. Each row of `ends` starts with 0, and is one
+    longer than those of `numbers`, whose length it checks. The texts need not be valid UTF-8.
     """
     if len(data) == 0 or data[-1] != _LF:
         return DECLINED

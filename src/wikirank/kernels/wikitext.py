@@ -1,6 +1,7 @@
-"""Find the links of wikitext, by the two steps of `readers.xml.wikitext`, which says why.
+"""Find the links of wikitext, by the two steps of `readers.wiki.xml.wikitext`, which says why.
 
 Tags come as rows of `tags`: the kind, the length of the name, and the name in lower case.
+The private kernels trust what `find_links` does, and that their spans lie within their text.
 """
 
 import numpy as np
@@ -13,6 +14,8 @@ UNUSUAL = -1
 #: Kinds of tag. The first three leave a marker, and the first four have an end tag.
 OPAQUE, NESTED, GALLERY, INCLUDE_ONLY, TRANSPARENT = range(5)
 _KIND, _LENGTH, _NAME = range(3)
+#: `_strip` notes the tags that are never closed as the bits of one int64.
+MOST_TAGS = 64
 
 #: Stands where a tag was. No title may hold it.
 _MARKER = 0x7F
@@ -174,6 +177,14 @@ def find_links(
     """Note the links of each page, as places in `kept`, and return how many there are.
 
     A page's count is UNUSUAL if it has a tag with no ">" of its own, or fills `parts` or `links`.
+
+    Trusts that:
+    - the pages' spans lie within `text` and do not overlap, and `kept` is as long as `text`;
+    - `tags` has at most MOST_TAGS rows, and `counts` a place for each page;
+    - `parts` has two columns and at least one row, and `links` has three rows;
+    - a place in `text` fits their type, so that for int32 `text` is shorter than 2 GiB.
+
+    It cuts only at ASCII bytes, so the targets are valid UTF-8 if the pages are.
     """
     found = filled = 0
     for page in range(len(starts)):

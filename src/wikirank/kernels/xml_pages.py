@@ -99,7 +99,10 @@ def _character_length(data: np.ndarray, at: int) -> int:
 def _read_value(
     data: np.ndarray, at: int, stop: int, out: np.ndarray, filled: int
 ) -> tuple[int, int]:
-    """Copy up to the byte `stop` and undo entities. Returns the new `at` and `filled`."""
+    """Copy up to the byte `stop` and undo entities. Returns the new `at` and `filled`.
+
+    Trusts that `out` is as long as `data`, and that `filled` is not beyond `at`.
+    """
     while at < len(data):
         byte = out[uint64(filled)] = data[uint64(at)]
         length = 1
@@ -130,7 +133,10 @@ def _read_value(
 def _match_page(
     data: np.ndarray, at: int, out: np.ndarray, starts: np.ndarray, ends: np.ndarray
 ) -> int:
-    """The end of the ordinary page at `at`. Its values go to `out`, within the page's own span."""
+    """The end of the ordinary page at `at`. Its values go to `out`, within the page's own span.
+
+    Trusts what `split` does, and that `starts` is all UNUSUAL.
+    """
     step, filled = 0, at
     while step < len(STEPS):
         is_optional, began = STEPS[step] == _OPTIONAL, at
@@ -154,9 +160,10 @@ def _match_page(
                 at = at + 1 if at < len(data) and data[at] == wanted else UNUSUAL
         step += 1
         if at == UNUSUAL:
-            # A step that fails half-way leaves its start behind, on which the page then fails.
             if not is_optional:
                 return UNUSUAL
+            # Rewind. If the step has read a value, no later step matches its tag, so the page is
+            # declined.
             at = began
     return at
 
@@ -169,6 +176,11 @@ def split(
 
     Each field's value is `out[starts[page, field] : ends[page, field]]`. A page that is not
     ordinary has no title. If the rows run out, the last is all that is left.
+
+    Trusts that `out` is as long as `data`, that `starts` and `ends` have FIELDS columns and as many
+    rows, at least one, and that `bounds` has one place more. A place in `data` must fit their type,
+    so that for int32 `data` is shorter than 2 GiB. It may hold any bytes: the values of an ordinary
+    page are checked to be valid UTF-8.
     """
     pages = at = bounds[0] = 0
     while at < len(data):
@@ -189,7 +201,10 @@ def split(
 
 @kernel
 def _number(text: np.ndarray, start: int, end: int, most_digits: int) -> int:
-    """The digits as a number. A time must have all of them, and may have marks between."""
+    """The digits as a number. A time must have all of them, and may have marks between.
+
+    Trusts that the span lies within `text`, and that `most_digits` is at most 18, as in an int64.
+    """
     number, digits, is_time = 0, 0, most_digits == TIME_DIGITS
     for at in range(start, end):
         if 0 <= text[at] - _ZERO <= 9 and digits < most_digits:
@@ -225,7 +240,12 @@ def _may_redirect(text: np.ndarray, start: int, end: int) -> bool:
 def classify(
     text: np.ndarray, starts: np.ndarray, ends: np.ndarray, ranked: np.ndarray, numbers: np.ndarray
 ) -> None:
-    """Give each page's row of `numbers` its kind, its id, its time and its revision's id."""
+    """Give each page's row of `numbers` its kind, its id, its time and its revision's id.
+
+    The last three are valid only for an ARTICLE or a REDIRECT. Titles get their underscores in
+    `text` itself. Trusts that `text`, `starts` and `ends` are as `split` has filled them, and that
+    `numbers` has four int64 for each page.
+    """
     for page in range(len(starts)):
         start, end, row = starts[page], ends[page], numbers[page]
         row[0] = UNUSUAL
@@ -233,8 +253,8 @@ def classify(
             continue
         namespace = _number(text, start[NAMESPACE], end[NAMESPACE], int64(_NAMESPACE_DIGITS))
         is_ranked = False
-        for one in ranked:
-            is_ranked |= one == namespace
+        for wanted in ranked:
+            is_ranked |= wanted == namespace
         if namespace != UNUSUAL and not is_ranked:
             row[0] = NOT_RANKED
         if namespace != 0 or start[TEXT] == end[TEXT]:
@@ -242,8 +262,9 @@ def classify(
         row[1] = _number(text, start[PAGE_ID], end[PAGE_ID], int64(_ID_DIGITS))
         row[2] = _number(text, start[TIME], end[TIME], int64(TIME_DIGITS))
         row[3] = _number(text, start[REVISION_ID], end[REVISION_ID], int64(REVISION_DIGITS))
-        model = end[MODEL] - start[MODEL]
-        if model and not (model == 8 and _stands_at(text, start[MODEL], _WIKITEXT, model)):
+        length = end[MODEL] - start[MODEL]
+        is_wikitext = length == len(_WIKITEXT) and _stands_at(text, start[MODEL], _WIKITEXT, length)
+        if length and not is_wikitext:
             continue
         if min(row[1], row[2], row[3]) == UNUSUAL:
             continue

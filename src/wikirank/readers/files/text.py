@@ -7,9 +7,12 @@ from collections.abc import Iterable, Iterator
 from wikirank.readers.records import BadRecord
 
 #: The longest line, or XML page, that is read. MediaWiki caps a page's text at 2 MiB.
+#: This also keeps a chunk far below 2 GiB, as the XML kernels' 32-bit places need.
 MAX_RECORD_BYTES = 64 << 20
 CHUNK_BYTES = 1 << 20
 
+#: Enough of a file's start to tell UTF-16 from an encoding with single bytes.
+_SAMPLE_BYTES = 400
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -25,7 +28,8 @@ def find_encoding(head: bytes, given: str | None) -> str:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
-    even, odd = head[0:400:2], head[1:400:2]
+    # In UTF-16 without a mark, every second byte of ASCII text is zero.
+    even, odd = head[0:_SAMPLE_BYTES:2], head[1:_SAMPLE_BYTES:2]
     if odd.count(0) > len(odd) / 2 and not even.count(0):
         return "utf-16-le"
     if even.count(0) > len(even) / 2 and not odd.count(0):
