@@ -75,3 +75,13 @@ def test_only_csv_marks_what_a_spreadsheet_would_run(tmp_path):
         found = rows(export.write_export(tmp_path, format, [pages], wiki=True, titled=True))
         assert [row["name"] for row in found] == [mark + name for name in FORMULAS]
         assert [row["title"] for row in found] == [mark + name for name in FORMULAS]
+
+
+@pytest.mark.parametrize("format", ["csv", "parquet", "jsonl"])
+def test_groups_of_long_names_are_cut_before_their_offsets_overflow(tmp_path, monkeypatch, format):
+    names = [name * length for length in (1, 300, 7) for name in NAMES]
+    whole = rows(export.write_export(tmp_path, format, [batch(names)]))
+    monkeypatch.setattr(export, "_MOST_GROUP_BYTES", 1000)
+    groups = [table for _, table in export._groups([batch(names)])]
+    assert all(table.nbytes <= 1000 or table.num_rows == 1 for table in groups)
+    assert rows(export.write_export(tmp_path, format, [batch(names)])) == whole

@@ -18,8 +18,11 @@ import pyarrow.parquet as pq
 
 #: The rows that are formatted at once, and that make a row group in Parquet.
 _GROUP_ROWS = 1 << 18
-#: What a spreadsheet takes for a formula. Quotes before it count too, so that the mark that is
-#: added can always be told from the name, and taken off.
+#: Arrow's strings have 32-bit offsets, and escapes can make a name six times as long. Only names
+#: of a kilobyte each make a group this large.
+_MOST_GROUP_BYTES = 256 << 20
+#: What a spreadsheet takes for a formula. In CSV such a name gets a "'" in front. So does one that
+#: has quotes before the formula already, so that a reader can always take the added one off.
 _FORMULA = r"^['\s]*[-+=@]"
 
 
@@ -67,7 +70,7 @@ def _schema(wiki: bool, titled: bool) -> Any:
 
 
 def _groups(batches: Iterable[Any]) -> Iterator[tuple[int, Any]]:
-    """Tables of _GROUP_ROWS rows, each with the position of its first."""
+    """Tables of up to _GROUP_ROWS rows, each with the position of its first."""
     waiting, rows, position = [], 0, 1
     for batch in batches:
         while batch.num_rows:
@@ -75,10 +78,20 @@ def _groups(batches: Iterable[Any]) -> Iterator[tuple[int, Any]]:
             batch = batch.slice(waiting[-1].num_rows)
             rows += waiting[-1].num_rows
             if rows == _GROUP_ROWS:
-                yield position, pa.Table.from_batches(waiting)
+                yield from _small_enough(position, pa.Table.from_batches(waiting))
                 waiting, rows, position = [], 0, position + rows
     if waiting:
-        yield position, pa.Table.from_batches(waiting)
+        yield from _small_enough(position, pa.Table.from_batches(waiting))
+
+
+def _small_enough(position: int, table: Any) -> Iterator[tuple[int, Any]]:
+    """The table, halved until each part is within _MOST_GROUP_BYTES."""
+    if table.nbytes <= _MOST_GROUP_BYTES or table.num_rows == 1:
+        yield position, table
+    else:
+        half = table.num_rows // 2
+        yield from _small_enough(position, table.slice(0, half))
+        yield from _small_enough(position + half, table.slice(half))
 
 
 def _formatted(table: Any, first: int, schema: Any) -> Any:
