@@ -171,17 +171,22 @@ class Settings:
         if (columns := self.columns) is not None:
             valid = len(columns) in (2, 3) and len(set(columns)) == len(columns)
             valid &= all(
-                one > 0 if type(one) is int else one and type(one) is str for one in columns
+                column > 0 if type(column) is int else column and type(column) is str
+                for column in columns
             )
             self._require("columns", valid, "two or three different names, or numbers from 1")
         if (wikis := self.wiki) is not None:
-            valid = bool(wikis) and all(re.fullmatch("[a-z][a-z0-9_]*", str(one)) for one in wikis)
+            valid = bool(wikis) and all(
+                re.fullmatch("[a-z][a-z0-9_]*", str(wiki)) for wiki in wikis
+            )
             valid &= len(set(wikis)) == len(wikis)
             self._require("wiki", valid, "different database names, such as dewiki,frwiki")
         valid = self.date is None or bool(re.fullmatch("[0-9]{8}", self.date))
         self._require("date", valid, "a dump's date as YYYYMMDD")
         numbers = self.namespaces or ()
-        valid = bool(numbers) and all(type(one) is int and 0 <= one < 2**31 for one in numbers)
+        valid = bool(numbers) and all(
+            type(number) is int and 0 <= number < 2**31 for number in numbers
+        )
         self._require("namespaces", valid, "numbers from 0 up, such as 0,14")
         object.__setattr__(self, "namespaces", tuple(sorted(set(numbers))))
 

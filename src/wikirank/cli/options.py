@@ -25,19 +25,20 @@ def parse(argv: list[str] | None) -> tuple[argparse.Namespace, Settings]:
         given["drop_edges"] = tuple(args.drop_edges)
     if args.personalize and len(args.personalize) == 1:
         given["personalize"] = args.personalize[0]
-    elif files := [one for one in args.personalize or () if os.path.isfile(one)]:
+    elif files := [page for page in args.personalize or () if os.path.isfile(page)]:
         raise UsageError(
             f"--personalize takes pages or one file, but {files[0]} is a file among several "
             "values. If it is an input, put it before --personalize."
         )
-    settings = Settings.from_given({name: one for name, one in given.items() if one is not None})
+    given = {name: value for name, value in given.items() if value is not None}
+    settings = Settings.from_given(given)
     if args.resume and not args.output:
         raise UsageError("--resume needs the --output folder of the interrupted run.")
     if args.dry_run and settings.runner != "emr":
         raise UsageError("--dry-run shows the request that EMR would get. Add --runner emr.")
     if args.dry_run and settings.preview:
         raise UsageError("--preview shows the input, and --dry-run the cluster. Give one.")
-    args.given = {name for name, one in given.items() if one is not None}
+    args.given = set(given)
     return args, settings
 
 

@@ -57,22 +57,22 @@ def _skipped(out: Screen, record: RunRecord) -> None:
 
 def _passes(out: Screen, record: RunRecord) -> None:
     first = record.passes[0]
-    columns: dict[str, Callable[[Pass], str]] = {"pass": lambda one: str(one.number)}
+    columns: dict[str, Callable[[Pass], str]] = {"pass": lambda done: str(done.number)}
     if record.bytes_source:
-        columns["shuffle"] = lambda one: _bytes(one.shuffle_bytes)
-    if any(one.side_bytes for one in record.passes):
-        columns["side read"] = lambda one: size(one.side_bytes)
+        columns["shuffle"] = lambda done: _bytes(done.shuffle_bytes)
+    if any(done.side_bytes for done in record.passes):
+        columns["side read"] = lambda done: size(done.side_bytes)
     if record.bytes_source not in (None, "mpi"):
-        columns["output"] = lambda one: _bytes(one.output_bytes)
-    columns["seconds"] = lambda one: duration(one.seconds)[:-2]
+        columns["output"] = lambda done: _bytes(done.output_bytes)
+    columns["seconds"] = lambda done: duration(done.seconds)[:-2]
     if first.communicate_seconds is not None:
-        columns["of it MPI"] = lambda one: duration(one.communicate_seconds or 0)[:-2]
-    columns["dangling mass"] = lambda one: f"{one.dangling_mass:.6f}"
-    columns["change"] = lambda one: f"{one.l1_change:.2e}"
-    columns["residual"] = lambda one: f"{one.residual:.2e}"
+        columns["of it MPI"] = lambda done: duration(done.communicate_seconds or 0)[:-2]
+    columns["dangling mass"] = lambda done: f"{done.dangling_mass:.6f}"
+    columns["change"] = lambda done: f"{done.l1_change:.2e}"
+    columns["residual"] = lambda done: f"{done.residual:.2e}"
     if first.sweeps is not None:
-        columns["sweeps"] = lambda one: f"{one.sweeps:.1f}"
-    rows = [[cell(one) for cell in columns.values()] for one in record.passes]
+        columns["sweeps"] = lambda done: f"{done.sweeps:.1f}"
+    rows = [[cell(done) for cell in columns.values()] for done in record.passes]
     out.line()
     out.table(list(columns), abridged(rows, _MOST_PASSES), text=())
 
@@ -85,12 +85,12 @@ def _phases(out: Screen, record: RunRecord) -> None:
     figures = {"shuffle": "shuffle_bytes", "side read": "side_bytes", "output": "output_bytes"}
     if not record.bytes_source:
         figures.clear()
-    elif not any(one.side_bytes for one in record.phases.values()):
+    elif not any(phase.side_bytes for phase in record.phases.values()):
         del figures["side read"]
     rows = []
-    for name, one in record.phases.items():
-        sizes = [size(getattr(one, field)) for field in figures.values()]
-        rows.append([PHASE_NAMES.get(name, name), duration(one.seconds), *sizes])
+    for name, phase in record.phases.items():
+        sizes = [size(getattr(phase, field)) for field in figures.values()]
+        rows.append([PHASE_NAMES.get(name, name), duration(phase.seconds), *sizes])
     rows.append(["whole run", duration(record.seconds)])
     out.line()
     out.table(["phase", "time", *figures], rows)

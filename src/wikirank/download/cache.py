@@ -21,7 +21,7 @@ def dump_folder(wiki: str, date: str) -> Path:
 
 
 @dataclass(frozen=True)
-class Table:
+class TableFile:
     """One file of a dump, as its status file lists it.
 
     A file whose checksum was right gets a modification time that follows from its date and that
@@ -74,6 +74,7 @@ class Table:
 
     @property
     def _sound_time(self) -> int:
+        """The modification time that marks the file as checked: some time on the dump's day."""
         day = datetime.strptime(self.date, "%Y%m%d").replace(tzinfo=UTC)
         # An even number of seconds, which is as fine as some file systems go.
         return int(day.timestamp()) + 2 * (int(self.checksum or "0", 16) % _HALF_A_DAY)

@@ -7,13 +7,15 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from wikirank.download.cache import Table, cache_folder, dump_folder
+from wikirank.download.cache import TableFile, cache_folder, dump_folder
 from wikirank.download.mirror import DownloadError, Mirror, Refused
 from wikirank.errors import InputError, UsageError, did_you_mean
 from wikirank.readers.wiki import dump_names
 
 STATUS_FILE = "dumpstatus.json"
 
+_WIKIPEDIA_BEGAN = 2001
+#: For each table, the job that writes it, as the status file names it.
 _JOBS = {
     "page": "pagetable",
     "pagelinks": "pagelinkstable",
@@ -33,7 +35,7 @@ class Dump:
 
     wiki: str
     date: str
-    tables: list[Table]
+    tables: list[TableFile]
     status: bytes
 
 
@@ -62,7 +64,7 @@ def _cached(mirror: Mirror, wiki: str, date: str, with_ids: bool) -> Dump | None
         status = (dump_folder(wiki, date) / STATUS_FILE).read_bytes()
         dump = _parse(mirror, wiki, date, status, with_ids)
         # Copying a cache changes its files' times. They are checked again, but not downloaded.
-        if all(one.path.stat().st_size == one.size for one in dump.tables):
+        if all(table.path.stat().st_size == table.size for table in dump.tables):
             return dump
     return None
 
@@ -150,14 +152,14 @@ def _is_done(job: Any) -> bool:
     return job.get("status") == "done" and bool(job.get("files"))
 
 
-def _table(mirror: Mirror, wiki: str, date: str, name: str, listed: Any) -> Table:
+def _table(mirror: Mirror, wiki: str, date: str, name: str, listed: Any) -> TableFile:
     folder = f"{mirror.url}/{wiki}/{date}"
     if not _FILE_NAME.fullmatch(name):
         raise InputError(
             f"{folder}/{STATUS_FILE} lists {name[:200]!r}, which is not the name of a table's "
             "file. Try another --mirror."
         )
-    algorithm = next((one for one in _CHECKSUMS if listed.get(one)), "")
+    algorithm = next((kind for kind in _CHECKSUMS if listed.get(kind)), "")
     checksum = listed[algorithm].lower() if algorithm else ""
     size = listed["size"]
     if type(size) is not int or size <= 0:
@@ -165,11 +167,11 @@ def _table(mirror: Mirror, wiki: str, date: str, name: str, listed: Any) -> Tabl
     if algorithm and not _CHECKSUMS[algorithm].fullmatch(checksum):
         raise ValueError(checksum)
     # The status file's own `url` is a path on Wikimedia's server, and could lead anywhere.
-    return Table(wiki, date, name, f"{folder}/{name}", size, algorithm, checksum)
+    return TableFile(wiki, date, name, f"{folder}/{name}", size, algorithm, checksum)
 
 
 def _is_date(text: str) -> bool:
     try:
-        return len(text) == 8 and datetime.strptime(text, "%Y%m%d").year >= 2001
+        return len(text) == 8 and datetime.strptime(text, "%Y%m%d").year >= _WIKIPEDIA_BEGAN
     except ValueError:
         return False

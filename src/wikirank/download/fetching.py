@@ -10,7 +10,7 @@ from functools import partial
 import filelock
 
 from wikirank.download import dumps, transfer
-from wikirank.download.cache import Table, cache_folder, dump_folder
+from wikirank.download.cache import TableFile, cache_folder, dump_folder
 from wikirank.download.dumps import Dump
 from wikirank.download.mirror import CONNECTIONS, Mirror
 from wikirank.errors import UsageError
@@ -21,7 +21,7 @@ from wikirank.settings import Settings
 _SECONDS_BETWEEN_REPORTS = 0.2
 
 
-def plan(settings: Settings, dates: Mapping[str, str] | None = None) -> list[Table]:
+def plan(settings: Settings, dates: Mapping[str, str] | None = None) -> list[TableFile]:
     """What `fetch` would give. Only listings and status files are asked for."""
     with closing(Mirror(settings.mirror, Progress())) as mirror:
         return [table for dump in _choose(mirror, settings, dates) for table in dump.tables]
@@ -109,7 +109,7 @@ def _fill_cache(mirror: Mirror, chosen: list[Dump], progress: Progress) -> None:
     _download(mirror, missing, progress)
 
 
-def _download(mirror: Mirror, tables: list[Table], progress: Progress) -> None:
+def _download(mirror: Mirror, tables: list[TableFile], progress: Progress) -> None:
     """The largest first, as it takes as long as all the others."""
     waiting = sorted(tables, key=lambda table: table.size)
     before = {table: min(table.partial_bytes, table.size) for table in tables}
@@ -137,14 +137,14 @@ def _download(mirror: Mirror, tables: list[Table], progress: Progress) -> None:
                     raise failure
                 working -= 1
             progress.check_interrupted()
-            progress.reading(sum(max(have[one] - before[one], 0) for one in tables), total)
+            progress.reading(sum(max(have[table] - before[table], 0) for table in tables), total)
     finally:
         mirror.stopped.set()
         for thread in threads:
             thread.join(_SECONDS_BETWEEN_REPORTS)
 
 
-def _pop(waiting: list[Table]) -> Table | None:
+def _pop(waiting: list[TableFile]) -> TableFile | None:
     """Looking first would let two threads both see the last one."""
     try:
         return waiting.pop()

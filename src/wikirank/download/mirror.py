@@ -19,7 +19,7 @@ WIKIMEDIA = "https://dumps.wikimedia.org"
 #: Wikimedia refuses an address that opens more.
 CONNECTIONS = 2
 
-#: The seconds before each new try. Getting further than ever before starts them afresh.
+#: The seconds before each new try. A try that gets further than any before starts the list again.
 PAUSES = (0.25, 1, 2, 4, 8, 16)
 #: A mirror that has never answered is more likely mistyped than busy.
 _FIRST_CONTACT_TRIES = 3
@@ -93,11 +93,13 @@ class Mirror:
                 f"{self.url} asks to be left alone for {seconds / 3600:,.1f} hours. "
                 "Run this again then, or try another --mirror."
             )
-        # The wish holds for the other connection too.
+        # Retry-After holds for the other connection too.
         self._not_before = max(self._not_before, time.monotonic() + seconds)
         raise TryAgain(f"HTTP status {response.status_code}")
 
-    def retrying(self, path: str, attempt: Callable[[], T], reached: Callable[[], int] = int) -> T:
+    def retrying(
+        self, path: str, attempt: Callable[[], T], reached: Callable[[], int] = lambda: 0
+    ) -> T:
         """Call `attempt` until it succeeds. `reached` tells how many bytes it has got so far."""
         failures, furthest, pause = 0, reached(), 0.0
         while not self.stopped.wait(max(pause, self._not_before - time.monotonic())):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import requests
 
-from wikirank.download.cache import Table
+from wikirank.download.cache import TableFile
 from wikirank.download.mirror import DownloadError, Mirror, Refused, TryAgain
 
 _BLOCK_BYTES = 1 << 20
@@ -14,7 +14,7 @@ _TRIES = 2
 _CONTENT_RANGE = re.compile(r"bytes ([0-9]+)-[0-9]+/(?:([0-9]+)|\*)")
 
 
-def download(mirror: Mirror, table: Table, report: Callable[[int], None]) -> None:
+def download(mirror: Mirror, table: TableFile, report: Callable[[int], None]) -> None:
     """`report` is told how many of the file's bytes there are, as that changes."""
     path = f"{table.wiki}/{table.date}/{table.name}"
     for _ in range(_TRIES):
@@ -30,7 +30,7 @@ def download(mirror: Mirror, table: Table, report: Callable[[int], None]) -> Non
     )
 
 
-def _continue(mirror: Mirror, path: str, table: Table, report: Callable[[int], None]) -> None:
+def _continue(mirror: Mirror, path: str, table: TableFile, report: Callable[[int], None]) -> None:
     """Add to the partial file until it is as long as it should be, or cannot become right."""
     have = table.partial_bytes
     if have >= table.size:

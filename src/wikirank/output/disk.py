@@ -9,6 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 
 _FULL = (errno.ENOSPC, errno.EDQUOT)
+#: A disk with less free space than this counts as full.
+_LEAST_FREE_BYTES = 1 << 20
 
 
 def size_and_checksum(path: Path) -> str:
@@ -33,7 +35,7 @@ def explain(error: OSError, output: Path) -> str:
 def if_full(folder: Path) -> str:
     """A sentence to add to a task's failure. On a full disk, the task cannot even log the cause."""
     with suppress(OSError):
-        if shutil.disk_usage(folder).free < 1 << 20:
+        if shutil.disk_usage(folder).free < _LEAST_FREE_BYTES:
             return "\n" + _full(folder)
     return ""
 
@@ -43,7 +45,7 @@ def _full(folder: Path) -> str:
 
 
 def _fuller(output: Path) -> Path:
-    """Of the two places that a run writes to."""
+    """The output folder or the temporary one, whichever has fewer megabytes free."""
     with suppress(OSError):
         places = (output, Path(tempfile.gettempdir()))
         return min(places, key=lambda place: shutil.disk_usage(place).free >> 20)

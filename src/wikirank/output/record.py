@@ -71,6 +71,8 @@ class TopPage:
 
 @dataclass(frozen=True, kw_only=True)
 class RunRecord:
+    """All that is known of a finished run. The tables, the report and `compare` show this."""
+
     format_version: int = FORMAT_VERSION
     wikirank_version: str
     #: When the run began: UTC, ISO 8601.
@@ -130,9 +132,9 @@ def load_record(folder: Path) -> RunRecord:
         stored = json.loads(path.read_bytes())
         if stored["format_version"] > FORMAT_VERSION:
             raise InputError(f"{path} was written by a newer wikirank. Upgrade to read it.")
-        stored["phases"] = {name: _build(Phase, one) for name, one in stored["phases"].items()}
-        stored["passes"] = [_build(Pass, one) for one in stored["passes"]]
-        stored["top"] = [_build(TopPage, one) for one in stored["top"]]
+        stored["phases"] = {name: _build(Phase, phase) for name, phase in stored["phases"].items()}
+        stored["passes"] = [_build(Pass, done) for done in stored["passes"]]
+        stored["top"] = [_build(TopPage, page) for page in stored["top"]]
         stored["distribution"] = [tuple(point) for point in stored["distribution"]]
         return _build(RunRecord, stored)
     except OSError as error:
@@ -147,5 +149,5 @@ def load_record(folder: Path) -> RunRecord:
 
 def _build(kind: type[T], stored: dict[str, Any]) -> T:
     """Leave out unknown keys: a release may add some without a new format version."""
-    known = {one.name for one in fields(kind)}  # type: ignore[arg-type]
+    known = {entry.name for entry in fields(kind)}  # type: ignore[arg-type]
     return kind(**{key: value for key, value in stored.items() if key in known})

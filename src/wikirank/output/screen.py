@@ -11,6 +11,8 @@ from rich.table import Table
 from rich.text import Text
 
 _GAP = 2
+#: Wide enough that a table in a pipe or a file is not cut in two.
+_PIPE_WIDTH = 400
 #: A column of text is folded down to this width before a table is cut in two.
 _LEAST_TEXT = 16
 
@@ -25,7 +27,7 @@ class Screen:
         self._console = Console(
             file=self._file,
             force_terminal=stdout.is_terminal,
-            width=stdout.width if stdout.is_terminal else 400,
+            width=stdout.width if stdout.is_terminal else _PIPE_WIDTH,
             markup=False,
             highlight=False,
             emoji=False,
@@ -48,7 +50,9 @@ class Screen:
         """
         rows = [[*row, *[""] * (len(headers) - len(row))] for row in rows]
         widths = [max(map(cell_len, column)) for column in zip(headers, *rows, strict=True)]
-        least = [min(one, _LEAST_TEXT) if at in text else one for at, one in enumerate(widths)]
+        least = [
+            min(width, _LEAST_TEXT) if at in text else width for at, width in enumerate(widths)
+        ]
         for number, columns in enumerate(_fitting(least, self._console.width)):
             drawn = Table(
                 box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True

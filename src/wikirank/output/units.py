@@ -13,7 +13,7 @@ def size(count: float | None) -> str:
     if count is None:
         return "-"
     for unit in ("B", "kB", "MB", "GB"):
-        if count < 999.5:
+        if count < 999.5:  # more would round to 1000
             return f"{count:.3g} {unit}"
         count /= 1000
     return f"{count:.3g} TB"

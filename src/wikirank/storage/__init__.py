@@ -19,12 +19,16 @@ class Store(Protocol):
 
 
 class RemoteStore(Store, Protocol):
+    """A store that a cluster reads, and that files are uploaded to."""
+
     def put(self, paths: Sequence[str], folder: str) -> None:
         """Copy local files into a folder, which is made if need be."""
 
 
 @dataclass(frozen=True)
 class File:
+    """A file as it was when it was listed, with the store that can open it."""
+
     #: An absolute path or a URI.
     name: str
     size: int

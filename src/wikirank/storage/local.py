@@ -13,6 +13,8 @@ _TAIL_BYTES = 4096
 
 
 class LocalStore:
+    """The `Store` for paths, globs and file:// URIs."""
+
     def find(self, pattern: str) -> list[File]:
         path = os.path.abspath(os.path.expanduser(pattern.removeprefix("file://")))
         # A real name may hold glob characters, as "links[1].tsv" does.

@@ -16,7 +16,7 @@ from wikirank.storage import File
 #: More than detection reads.
 _HEAD_BYTES = 2 << 20
 _TAIL_BYTES = 1024
-#: Reading so much to no purpose is still quicker than another call.
+#: A file up to this size is fetched whole, which is quicker than a second call for its rest.
 _SMALL_BYTES = 8 << 20
 _BATCH_BYTES = 128 << 20
 _BATCH_FILES = 500
@@ -82,7 +82,7 @@ class ReadAhead:
         with ThreadPoolExecutor(_CALLS_AT_ONCE + 1) as pool:
             heads = pool.map(self._head, large)
             contents = self._contents(small)
-            self._heads = contents | {one.name: next(heads) for one in large}
+            self._heads = contents | {file.name: next(heads) for file in large}
         self._tried -= contents.keys()
         self._tails |= {name: content[-_TAIL_BYTES:] for name, content in contents.items()}
 

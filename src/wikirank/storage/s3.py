@@ -37,7 +37,7 @@ _UNREACHABLE = (exceptions.ConnectionError, exceptions.HTTPClientError)
 
 
 class AwsError(OSError, WikirankError):
-    """A failed call. Where nobody catches it, it was made while a run was being set up."""
+    """A failed call. During a run it becomes a JobError, so its own status is that of bad usage."""
 
     exit_status = 2
 
@@ -108,6 +108,8 @@ def split(uri: str) -> tuple[str, str]:
 
 
 class S3Store:
+    """The `RemoteStore` for s3:// URIs. Its failures are AwsError."""
+
     def __init__(self, client: Any = None) -> None:
         if client:
             self._client = client
@@ -130,15 +132,15 @@ class S3Store:
                 raise
             with explained(pattern):  # one may be allowed to read an object but not to list it
                 head = self._client.head_object(Bucket=bucket, Key=key)
-            return [File(pattern, head["ContentLength"], head["ETag"].strip('"'), self)]
+            return [File(pattern, head["ContentLength"], _stamp(head), self)]
         # These are the empty objects with which the console and Hadoop mark folders.
-        found = [one for one in found if not one["Key"].endswith(("/", "_$folder$"))]
+        found = [item for item in found if not item["Key"].endswith(("/", "_$folder$"))]
         # A real name may hold glob characters, as "links[1].tsv" does.
         for glob in (False, True):
             files = [
-                File(f"s3://{bucket}/{one['Key']}", one["Size"], one["ETag"].strip('"'), self, rest)
-                for one in found
-                if (rest := _below(one["Key"].split("/"), wanted, glob)) is not None
+                File(f"s3://{bucket}/{item['Key']}", item["Size"], _stamp(item), self, rest)
+                for item in found
+                if (rest := _below(item["Key"].split("/"), wanted, glob)) is not None
             ]
             if files:
                 break
@@ -171,7 +173,7 @@ class S3Store:
     def remove(self, folders: Sequence[str]) -> None:
         for folder in folders:
             bucket, key = split(folder)
-            keys = [{"Key": one["Key"]} for one in self._list(folder, key.rstrip("/") + "/")]
+            keys = [{"Key": item["Key"]} for item in self._list(folder, key.rstrip("/") + "/")]
             for start in range(0, len(keys), _MOST_KEYS_A_DELETE):
                 batch = {"Objects": keys[start : start + _MOST_KEYS_A_DELETE], "Quiet": True}
                 with explained(folder):
@@ -184,6 +186,10 @@ class S3Store:
             pages = self._client.get_paginator("list_objects_v2")
             for page in pages.paginate(Bucket=split(uri)[0], Prefix=prefix):
                 yield from page.get("Contents", ())
+
+
+def _stamp(described: dict[str, Any]) -> str:
+    return str(described["ETag"]).strip('"')
 
 
 def _below(parts: list[str], wanted: list[str], glob: bool) -> str | None:

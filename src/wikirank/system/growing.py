@@ -9,7 +9,7 @@ _GROWTH = 4
 
 
 def zeros(length: int, kind: DTypeLike) -> np.ndarray:
-    """Straight from the system: free until it is written, and `malloc` cannot hoard it."""
+    """A mapping of its own, which takes no memory until it is written, and none once dropped."""
     private = {"flags": mmap.MAP_PRIVATE} if hasattr(mmap, "MAP_PRIVATE") else {}
     memory = mmap.mmap(-1, max(1, length * np.dtype(kind).itemsize), **private)
     return np.frombuffer(memory, kind, length)

@@ -46,7 +46,7 @@ def limit_blas_threads() -> None:
 
 
 def exit_when_parent_dies(driver: int) -> None:
-    """End this process if that one is killed outright, which leaves it no chance to end us."""
+    """End this process when the process `driver` dies. If killed outright, it cannot end us."""
     import psutil
 
     def watch() -> None:

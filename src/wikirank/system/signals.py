@@ -1,4 +1,4 @@
-"""Ctrl-C and its kin. All unwind the stack, which is what releases a cluster.
+"""Ctrl-C, SIGTERM and SIGHUP. All unwind the stack, which is what releases a cluster.
 
 While a job is being set up, mrjob and argparse can swallow a KeyboardInterrupt or turn it into
 another error. So the signal is also remembered.
@@ -35,5 +35,6 @@ def as_interrupts() -> Iterator[None]:
 
 
 def check() -> None:
+    """Raise KeyboardInterrupt if a signal has come, even one that was swallowed."""
     if _received.is_set():
         raise KeyboardInterrupt

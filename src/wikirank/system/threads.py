@@ -16,7 +16,7 @@ B = TypeVar("B")
 def in_threads(work: Callable[[A], B], items: Sequence[A]) -> list[B]:
     """As `map`. The caller works too, and each thread takes item after item.
 
-    Passes are short enough that a future for each item would show.
+    A future for each item would cost too much, as a pass may take only milliseconds.
     """
     results: dict[int, B] = {}
     places = iter(range(len(items)))

@@ -24,7 +24,7 @@ class ZipStore:
         self._resources = ExitStack()
 
     def members(self) -> list[File]:
-        entries = [one for one in self._contents().infolist() if not one.is_dir()]
+        entries = [entry for entry in self._contents().infolist() if not entry.is_dir()]
         names = {entry.filename for entry in entries}
         if "[Content_Types].xml" in names or {"mimetype", "content.xml"} <= names:
             raise InputError(

@@ -15,6 +15,10 @@ from wikirank.storage.local import LocalStore
 #: Just under two bz2 blocks, so that the head also tells the compression ratio.
 HEAD_BYTES = 1_790_000
 
+#: How far the size at a gzip file's end may be from our estimate. Beyond that, it is taken to be
+#: that of the last of several members, or to be damaged.
+_LEAST_RATIO, _MOST_RATIO = 0.6, 10
+
 _BZ2_START = re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)")
 
 #: Told, in any thread, how many more of a file's own bytes have been read.
@@ -29,12 +33,13 @@ _PACKINGS = {
     "rar": rb"Rar!\x1a\x07",
     "lz4": rb"\x04\x22\x4d\x18",
 }
-_UNREAD = ("7z", "rar", "lz4")
-_OF_ITS_OWN_KIND = re.compile(r"\.(gz|bz2|xz|zst|zip|tgz|html)$", re.IGNORECASE)
+_UNSUPPORTED = ("7z", "rar", "lz4")
+#: A zip archive with only such a file is read as a folder, and not as one packed file.
+_NOT_PLAIN_MEMBER = re.compile(r"\.(gz|bz2|xz|zst|zip|tgz|html)$", re.IGNORECASE)
 
 
 class HoldsFiles(InputError):
-    """A zip archive that is more than one packed file. Those who read folders catch this."""
+    """A zip archive that is more than one packed file. A caller may read `files` as a folder."""
 
     def __init__(self, message: str, files: list[File] | None = None) -> None:
         super().__init__(message)
@@ -67,7 +72,7 @@ def _gzip_size(file: File, estimate: int) -> int:
     """gzip ends with the size of its last member, modulo 2**32. Mostly it has only that one."""
     rest = int.from_bytes(file.store.tail(file.name)[-4:], "little")
     size = rest + (max(0, round((estimate - rest) / 2**32)) << 32)
-    return size if estimate * 0.6 < size < estimate * 10 else estimate
+    return size if estimate * _LEAST_RATIO < size < estimate * _MOST_RATIO else estimate
 
 
 def archive_of(file: File) -> File:
@@ -117,7 +122,7 @@ def _only_member(file: File) -> File:
     from wikirank.readers.files.archives import ZipStore
 
     members = ZipStore(file, partial(seekable, file)).members()
-    if len(members) != 1 or _OF_ITS_OWN_KIND.search(members[0].name):
+    if len(members) != 1 or _NOT_PLAIN_MEMBER.search(members[0].name):
         raise HoldsFiles(f"{file.name} holds more than one plain file. Unpack it first.", members)
     return members[0]
 
@@ -130,7 +135,7 @@ def _compression(file: File, start: bytes) -> str | None:
     if _BZ2_START.match(start) or re.fullmatch(rb"BZh[1-9][^\n]*", start[:5]):
         return "bz2"
     packing = next((name for name, mark in _PACKINGS.items() if re.match(mark, start)), None)
-    if packing in _UNREAD:
+    if packing in _UNSUPPORTED:
         raise InputError(
             f"{file.name} is packed with {packing}, and wikirank reads plain, gzip, bz2, zip, xz "
             "and zstd files. Unpack it first."
@@ -186,7 +191,7 @@ class _Counted:
     closed = False
 
     def __init__(self, raw: BinaryIO, on_read: OnRead = unheard, most: int = 1 << 14) -> None:
-        """A decoder that fills a buffer gets at `most` so many bytes at a time."""
+        """`readinto` gives no more than `most` bytes at a time."""
         self._raw, self._on_read, self._most = raw, on_read, most
         self.bytes = 0
 

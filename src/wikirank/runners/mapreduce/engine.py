@@ -48,8 +48,10 @@ class JobResult:
 
 def step_reading(jobs: Sequence[JobResult], name: str, job: type[Job], **more: Any) -> Step:
     """A step that reads the output of `jobs`."""
-    size = sum(one.cost.output_bytes or 0 for one in jobs)
-    return Step(name=name, job=job, folders=[one.output for one in jobs], input_bytes=size, **more)
+    size = sum(done.cost.output_bytes or 0 for done in jobs)
+    return Step(
+        name=name, job=job, folders=[done.output for done in jobs], input_bytes=size, **more
+    )
 
 
 class Engine(Protocol):
@@ -76,7 +78,6 @@ class Engine(Protocol):
 
         Storage's own checksum will do. A resumed run compares these before it runs a job.
         """
-        return {}
 
     def remove(self, folders: Sequence[str]) -> None:
         """Delete output that is no longer needed. It may happen later, or fail quietly."""

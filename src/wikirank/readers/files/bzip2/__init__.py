@@ -12,9 +12,9 @@ END_MARK = 0x177245385090
 NOT_BZ2 = "what follows one of its streams is not bz2"
 CUT = "it ends in the middle of a stream"
 
-#: The standard library unpacks a byte of bz2 in the time that a plain reader needs for these.
+#: The standard library takes as long for a byte of bz2 as a plain reader for so many of text.
 _TEXT_BYTES_A_BYTE = 8
-#: The same where the compiler is loaded anyway, as for one of many files.
+#: Once Numba is loaded the kernels cost little to start, so they pay for far smaller files.
 _TEXT_BYTES_A_BYTE_IF_LOADED = 256
 _READ_BYTES = 1 << 13
 

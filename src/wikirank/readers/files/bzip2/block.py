@@ -20,7 +20,7 @@ ROWS_A_LEVEL = 100_000
 _MOST_TEXT_BYTES = 4 << 20
 
 
-class Block(NamedTuple):
+class UnpackedBlock(NamedTuple):
     """A block's text, the bit at which the block ends, and its rows (0 if already checked)."""
 
     text: bytes
@@ -69,7 +69,7 @@ class Decoder(threading.local):
         self._text = np.empty(_MOST_TEXT_BYTES, np.uint8)
         self._spare = np.empty(_MOST_TEXT_BYTES, np.uint8)
 
-    def unpack(self, data: bytes, start: int) -> Block | None:
+    def unpack(self, data: bytes, start: int) -> UnpackedBlock | None:
         """The block whose mark is at bit `start`. None unless it is whole, regular and right."""
         try:
             header = _header(data, start)
@@ -83,7 +83,7 @@ class Decoder(threading.local):
         length = self._restore_text(rows, counts, header.origin)
         if length == UNUSUAL or self._crc(length) != header.crc:
             return None
-        return Block(self._text[:length].tobytes(), end, rows)
+        return UnpackedBlock(self._text[:length].tobytes(), end, rows)
 
     def _read_rows(self, data: bytes, header: _Header, counts: np.ndarray) -> int:
         if header.is_randomised or not header.used_bytes or not 2 <= header.tables <= MOST_TABLES:
@@ -124,7 +124,7 @@ class Decoder(threading.local):
         return int(f"{crc32(self._spare[:length].data):032b}"[::-1], 2)
 
 
-def unpack_plainly(data: bytes, start: int, level: int) -> Block:
+def unpack_plainly(data: bytes, start: int, level: int) -> UnpackedBlock:
     """The block at bit `start`, by the standard library, which reads only whole streams.
 
     Its decoder gives no text until it has a whole block. So it is fed up to each later mark in
@@ -143,7 +143,7 @@ def unpack_plainly(data: bytes, start: int, level: int) -> Block:
             decoder = bz2.BZ2Decompressor()
             text = decoder.decompress(header + stream)
             if decoder.eof:
-                return Block(text, start + end)
+                return UnpackedBlock(text, start + end)
             break
     raise OSError("one of its blocks has no end")
 

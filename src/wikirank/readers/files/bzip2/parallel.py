@@ -18,8 +18,8 @@ from wikirank.readers.files.bzip2.block import (
     CRC_BITS,
     MARK_BITS,
     ROWS_A_LEVEL,
-    Block,
     Decoder,
+    UnpackedBlock,
     bits_at,
     unpack_plainly,
 )
@@ -45,7 +45,7 @@ class Parallel:
         self._pool = ThreadPoolExecutor(cores())
         self._most_ahead = max(_LEAST_BLOCKS_AHEAD, _BLOCKS_AHEAD_A_CORE * cores())
         #: The bit of each mark that is being tried, and the result.
-        self._ahead: deque[tuple[int, Future[Block | None]]] = deque()
+        self._ahead: deque[tuple[int, Future[UnpackedBlock | None]]] = deque()
         #: The first mark that is not being tried yet, or UNUSUAL if none is in sight.
         self._next_mark = 0
         self._texts = self._read_streams()
@@ -80,7 +80,7 @@ class Parallel:
             place += MARK_BITS + CRC_BITS + -place % 8
             self._packed.forget_before(place // 8)
 
-    def _block(self, place: int, level: int) -> Block:
+    def _block(self, place: int, level: int) -> UnpackedBlock:
         """The block whose mark is at bit `place`. Its end counts from the start of that byte."""
         while self._ahead and self._ahead[0][0] < place:
             self._ahead.popleft()[1].cancel()

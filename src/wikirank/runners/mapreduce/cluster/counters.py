@@ -1,8 +1,15 @@
 """A job's bytes and tasks, from Hadoop's own counters."""
 
 import re
+from collections.abc import Mapping
+from typing import Any
 
 from wikirank.output.record import Cost
+
+
+def compresses_map_output(jobconf: Mapping[str, Any]) -> bool:
+    """If so, the counters give the shuffle's bytes after compression."""
+    return str(jobconf.get("mapreduce.map.output.compress")).lower() == "true"
 
 
 def cost_from_counters(counters: dict[str, dict[str, int]], printed: str = "") -> Cost:

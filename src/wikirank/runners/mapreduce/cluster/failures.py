@@ -61,7 +61,7 @@ def of_job(printed: str, reads_input: bool, where: str) -> WikirankError | None:
     if reads_input and _TASK_REFUSED_INPUT in cause:
         return InputError(f"A task could not read its input. Check the file.{where}")
     remedy = _remedy(kind, cause)
-    if programs := [one for one in _JAVA_ERROR.findall(printed) if _CANNOT_START in one]:
+    if programs := [line for line in _JAVA_ERROR.findall(printed) if _CANNOT_START in line]:
         cause, remedy = programs[-1], " Check --python-bin."
     return JobError(f"The job failed: {cause.strip().rstrip('.')}.{remedy}{where}")
 

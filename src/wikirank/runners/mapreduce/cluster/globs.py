@@ -4,13 +4,13 @@ Hadoop's `*` stays within a folder, and a pattern that matches a folder takes in
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable
 from itertools import groupby
 
-from wikirank.storage import Store
+from wikirank.storage import File, Store
 
 
-def covering(names: Sequence[str], store: Store) -> list[str]:
+def covering(names: Iterable[str], store: Store) -> list[str]:
     """Patterns that match these files of the store and no others.
 
     The names are URIs without glob characters.
@@ -19,10 +19,13 @@ def covering(names: Sequence[str], store: Store) -> list[str]:
     for _, alike in groupby(sorted(set(names), key=lambda name: (_kind(name), name)), _kind):
         group = list(alike)
         found = store.find(_pattern(group)) if len(group) > 1 else []
-        # Hadoop passes over these, as it does over _SUCCESS.
-        visible = {one.name for one in found if one.name.rpartition("/")[2][0] not in "_."}
-        patterns += _narrowed(group, visible - set(group))
+        patterns += _narrowed(group, visible(found) - set(group))
     return patterns
+
+
+def visible(files: Iterable[File]) -> set[str]:
+    """The names of the files that Hadoop reads. It passes over such as _SUCCESS and .crc."""
+    return {file.name for file in files if file.name.rpartition("/")[2][0] not in "_."}
 
 
 def _kind(name: str) -> tuple[list[str], int]:
@@ -43,14 +46,14 @@ def _segment(spellings: list[str]) -> str:
     start = _shared_start(spellings)
     if len(spellings) == 1:
         return start
-    end = _shared_start([one.removeprefix(start)[::-1] for one in spellings])[::-1]
+    end = _shared_start([spelling.removeprefix(start)[::-1] for spelling in spellings])[::-1]
     return f"{start}*{end}"
 
 
 def _shared_start(texts: list[str]) -> str:
     first, last = min(texts), max(texts)
     pairs = enumerate(zip(first, last, strict=False))
-    return first[: next((place for place, (one, other) in pairs if one != other), len(first))]
+    return first[: next((place for place, (low, high) in pairs if low != high), len(first))]
 
 
 def _narrowed(names: list[str], unwanted: set[str]) -> list[str]:
@@ -62,4 +65,4 @@ def _narrowed(names: list[str], unwanted: set[str]) -> list[str]:
         return [pattern]
     shared = len(_shared_start(names))
     branches = groupby(names, lambda name: name[: shared + 1])
-    return [one for _, branch in branches for one in _narrowed(list(branch), unwanted)]
+    return [narrower for _, branch in branches for narrower in _narrowed(list(branch), unwanted)]

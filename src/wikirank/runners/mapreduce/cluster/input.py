@@ -55,7 +55,7 @@ class ClusterInput:
         return self._place(source).way
 
     def upload(self, sources: Sequence[Source]) -> None:
-        """Converting a source can find bad input."""
+        """Upload the sources that are not there yet. Converting one can raise InputError."""
         waiting: list[Path] = []
         for source in sources:
             if (place := self._place(source)).ready:

@@ -75,7 +75,9 @@ class Workspace:
         return replace(done, counters=counters, cost=cost)
 
     def jobconf(self, step: Step) -> dict[str, Any]:
-        return self._capacity.jobconf(step, sum(self._parts.get(one, 0) for one in step.folders))
+        return self._capacity.jobconf(
+            step, sum(self._parts.get(folder, 0) for folder in step.folders)
+        )
 
     def job(self, step: Step, flags: list[str]) -> Job:
         """The step's job, with all that it needs on the cluster and a new output folder."""

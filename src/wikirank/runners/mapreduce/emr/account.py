@@ -25,7 +25,7 @@ _SET_UP = "as under Set-up in docs/emr.md"
 
 
 class Account:
-    """The constructor makes no AWS calls."""
+    """The credentials, the region and a client for each service. The constructor calls no AWS."""
 
     def __init__(self, opts: Mapping[str, Any]) -> None:
         self._opts = opts

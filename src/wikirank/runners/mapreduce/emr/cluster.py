@@ -31,6 +31,8 @@ log = logging.getLogger(__name__)
 
 
 class Cluster:
+    """The cluster that we start and terminate, or a supplied one that we leave running."""
+
     def __init__(
         self, account: Account, supplied_id: str | None, poll_seconds: float, read_logs: bool
     ) -> None:

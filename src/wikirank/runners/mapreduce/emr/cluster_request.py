@@ -12,6 +12,8 @@ from wikirank.runners.mapreduce.emr.network import MANAGED_TAG
 #: All that tasks import and the bundle cannot carry, as compiled code does not load from a zip.
 TASK_PACKAGES = ("lxml>=6.0", "numpy>=2.0", "scipy>=1.13")
 
+#: The idle timeouts that EMR accepts.
+_LEAST_IDLE_SECONDS, _MOST_IDLE_SECONDS = 60, 7 * 24 * 3600
 _SYSTEM_PYTHON = re.compile(r"(?:/usr/bin/)?(python(?:3(?:\.(\d+))?)?)")
 
 
@@ -19,7 +21,7 @@ def install_python(python: Sequence[str]) -> list[str]:
     """Bootstrap commands. mrjob's own would ask yum for Python 3.4."""
     if not (found := _SYSTEM_PYTHON.fullmatch(python[0])):
         return []  # the user's own image or bootstrap provides it
-    if int(found[2] or 9) < 11:
+    if not found[2] or int(found[2]) < 11:  # EMR's own python3 is 3.9
         raise UsageError(
             f"Tasks need Python 3.11 or later, and {python[0]} on EMR is older. "
             "Use --python-bin python3.11."
@@ -38,7 +40,7 @@ def complete(request: dict[str, Any], opts: Mapping[str, Any], spot: bool) -> di
     # mrjob keeps a cluster alive only together with its own idle script, which was written for
     # an older Amazon Linux. EMR's policy works even if the master node is stuck.
     instances["KeepJobFlowAliveWhenNoSteps"] = True
-    idle = min(max(round(opts["max_mins_idle"] * 60), 60), 7 * 24 * 3600)
+    idle = min(max(round(opts["max_mins_idle"] * 60), _LEAST_IDLE_SECONDS), _MOST_IDLE_SECONDS)
     request["AutoTerminationPolicy"] = {"IdleTimeout": idle}
     # mrjob tags a cluster after making it, which is too late for the v2 service policy.
     tags = {MANAGED_TAG: "true", **opts["tags"]}
@@ -55,8 +57,8 @@ def _use_spot_workers(instances: dict[str, Any]) -> None:
     So one core node stays on demand, and the others become task nodes. The data is on S3.
     """
     groups = instances.get("InstanceGroups", [])
-    core = next((one for one in groups if one["InstanceRole"] == "CORE"), None)
-    tasks = [one for one in groups if one["InstanceRole"] == "TASK"]
+    core = next((group for group in groups if group["InstanceRole"] == "CORE"), None)
+    tasks = [group for group in groups if group["InstanceRole"] == "TASK"]
     if core and core["InstanceCount"] > 1:
         moved = {"Name": "task", "InstanceRole": "TASK", "InstanceCount": core["InstanceCount"] - 1}
         groups.append(core | moved)
@@ -72,4 +74,4 @@ def _use_spot_workers(instances: dict[str, Any]) -> None:
 
 
 def _workers(instances: dict[str, Any]) -> list[dict[str, Any]]:
-    return [one for one in listed(instances) if not is_master(one)]
+    return [group for group in listed(instances) if not is_master(group)]

@@ -10,7 +10,7 @@ from wikirank.errors import JobError
 from wikirank.jobs.framework.counters import Counters
 from wikirank.output.record import Cost
 from wikirank.output.units import duration
-from wikirank.runners.mapreduce.cluster.counters import cost_from_counters
+from wikirank.runners.mapreduce.cluster.counters import compresses_map_output, cost_from_counters
 from wikirank.runners.mapreduce.cluster.input import INPUT_CHARACTERS
 from wikirank.runners.mapreduce.cluster.workspace import Workspace, reads_input, run_id
 from wikirank.runners.mapreduce.emr import machines, plan, summaries
@@ -23,6 +23,8 @@ from wikirank.storage.s3 import AwsError
 
 
 class EmrEngine(Engine):
+    """Runs each job as a step on one cluster, which it starts at the first job."""
+
     bytes_source = "hadoop counters"
 
     def __init__(self, request: Request) -> None:
@@ -31,8 +33,7 @@ class EmrEngine(Engine):
         self._cluster = self._launcher.cluster
         self._cluster.say = self._progress.say
         self._ledger = Ledger(request.work)
-        compress = self._launcher.jobconf().get("mapreduce.map.output.compress")
-        self.map_output_compressed = str(compress).lower() == "true"
+        self.map_output_compressed = compresses_map_output(self._launcher.jobconf())
         self.nodes = self._ledger.nodes
         self.notes: list[str] = []
         self._started = False
@@ -63,7 +64,9 @@ class EmrEngine(Engine):
         if not self._ledger.has_jobs:  # then a resumed run would upload everything anew
             self.remove(self._ledger.folders)
         causes = (error, error and error.__cause__)
-        refused = [one for one in causes if isinstance(one, AwsError) and one.errno == errno.EPERM]
+        refused = [
+            cause for cause in causes if isinstance(cause, AwsError) and cause.errno == errno.EPERM
+        ]
         if refused and self._started:
             raise JobError(self._expiry_message(refused[0])) from None
 
@@ -161,7 +164,7 @@ class EmrEngine(Engine):
             self._progress.say(self.notes[-1])
 
     def _check_length(self, step: Step) -> None:
-        """One source stands for all, which have a share of the limit and are made to fit it."""
+        """Measure the step with one source. Several are made to fit in INPUT_CHARACTERS later."""
         sample = replace(step, name=f"{step.name}.sample", sources=step.sources[:1])
         with plan.runner_for(sample, self._workspace, self._launcher) as runner:
             check_length(runner.step_request(), INPUT_CHARACTERS if len(step.sources) > 1 else 0)

@@ -12,6 +12,7 @@ from wikirank.runners.mapreduce.engine import mrjob_flags
 from wikirank.settings import Settings, flag
 
 _LAB_CONF = Path(__file__).with_name("learner_lab.conf")
+#: The settings that describe a new cluster, and so contradict --cluster-id.
 _SHAPING = ("nodes", "instance_type", "master_instance_type", "spot")
 
 

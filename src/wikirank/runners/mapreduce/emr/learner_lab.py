@@ -37,7 +37,7 @@ def check(request: Mapping[str, Any]) -> None:
             f"{count}. Asking for 20 deactivates the account. Use --nodes {_MOST_MACHINES - 1} "
             "or fewer."
         )
-    if request.get("ManagedScalingPolicy") or any("AutoScalingPolicy" in one for one in groups):
+    if request.get("ManagedScalingPolicy") or any("AutoScalingPolicy" in group for group in groups):
         raise UsageError(
             f"A cluster that scales itself could pass a Learner Lab's {_MOST_MACHINES} machines. "
             "Take the scaling policy out of your mrjob.conf."

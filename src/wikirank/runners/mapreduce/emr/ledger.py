@@ -20,6 +20,8 @@ class Unchecked:
 
 
 class Ledger:
+    """`emr.json` in the work folder."""
+
     def __init__(self, work: Path) -> None:
         self._path = work / "emr.json"
         stored = json.loads(self._path.read_bytes()) if self._path.exists() else {}

@@ -22,6 +22,8 @@ Groups = dict[str, dict[str, int]]
 
 @dataclass(frozen=True)
 class StepLogs:
+    """Where one step's logs are on S3, and what they say so far."""
+
     cluster_id: str
     step_id: str
     #: The cluster's folder of logs, or None if it keeps none.

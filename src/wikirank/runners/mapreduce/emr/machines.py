@@ -43,7 +43,7 @@ def count_of(group: Group) -> int:
 def types_of(group: Group) -> list[str]:
     """A fleet may choose among several."""
     choices = group.get("InstanceTypeConfigs", [group])
-    return [one["InstanceType"] for one in choices if "InstanceType" in one]
+    return [choice["InstanceType"] for choice in choices if "InstanceType" in choice]
 
 
 def workers(instances: Mapping[str, Any]) -> int:
@@ -52,7 +52,7 @@ def workers(instances: Mapping[str, Any]) -> int:
 
 def missing(groups: Sequence[Group]) -> int:
     """The machines that were asked for and do not run."""
-    return sum(max(0, count_of(one) - one.get("RunningInstanceCount", 0)) for one in groups)
+    return sum(max(0, count_of(group) - group.get("RunningInstanceCount", 0)) for group in groups)
 
 
 def cores(instance_type: str) -> int:
@@ -66,7 +66,7 @@ def cores(instance_type: str) -> int:
 
 def capacity(instances: Mapping[str, Any], jobconf: Mapping[str, Any]) -> Capacity:
     """A container for each core, where the memory allows."""
-    groups = [one for one in listed(instances) if not is_master(one)] or listed(instances)
+    groups = [group for group in listed(instances) if not is_master(group)] or listed(instances)
     if not groups or not all(map(types_of, groups)):
         return Capacity(_GUESSED_SLOTS)
     nodes = [

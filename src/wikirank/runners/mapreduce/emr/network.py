@@ -28,14 +28,14 @@ def check_tags(ec2: Any, instances: Mapping[str, Any], region: str) -> None:
             f"{region} has no {' or '.join(named) or 'default subnet'}. "
             "Name a subnet of that region as subnet in your mrjob.conf."
         )
-    in_the_vpc = [{"Name": "vpc-id", "Values": sorted({one["VpcId"] for one in subnets})}]
+    in_the_vpc = [{"Name": "vpc-id", "Values": sorted({subnet["VpcId"] for subnet in subnets})}]
     bare = _untagged(subnets, "SubnetId")
     # A user who may see only subnets is still told of those.
     with suppress(ClientError):
         bare += _untagged(ec2.describe_vpcs(Filters=in_the_vpc)["Vpcs"], "VpcId")
     with suppress(ClientError):
         groups = ec2.describe_security_groups(Filters=in_the_vpc)["SecurityGroups"]
-        bare += _untagged([one for one in groups if _is_used(one, instances)], "GroupId")
+        bare += _untagged([group for group in groups if _is_used(group, instances)], "GroupId")
     if bare:
         raise UsageError(
             "EMR's service role may only use a network that is tagged for it. Run:\n"
@@ -46,7 +46,7 @@ def check_tags(ec2: Any, instances: Mapping[str, Any], region: str) -> None:
 
 def _untagged(resources: list[dict[str, Any]], id_field: str) -> list[str]:
     tag = {"Key": MANAGED_TAG, "Value": "true"}
-    return [one[id_field] for one in resources if tag not in one.get("Tags", ())]
+    return [resource[id_field] for resource in resources if tag not in resource.get("Tags", ())]
 
 
 def _is_used(group: dict[str, Any], instances: Mapping[str, Any]) -> bool:

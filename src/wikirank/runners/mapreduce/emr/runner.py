@@ -24,11 +24,12 @@ from wikirank.runners.mapreduce.emr.logs import Groups, StepLogs
 
 log = logging.getLogger("mrjob.emr")
 
+#: So many inputs fit into a step by name. More are replaced by patterns.
 _FEW_INPUTS = 20
 
 
 class EmrRunner(EMRJobRunner):
-    """Runs a job on a cluster of its own, or see `join`. The constructor makes no AWS calls."""
+    """Runs a job on a cluster of its own, unless it `join`s one. Its constructor calls no AWS."""
 
     def __init__(self, job: Any, **kwargs: Any) -> None:
         self._named_output = kwargs.get("output_dir")
@@ -90,7 +91,7 @@ class EmrRunner(EMRJobRunner):
 
     def bootstrap_commands(self) -> list[str]:
         return [
-            "".join(one["path"] if isinstance(one, dict) else one for one in command)
+            "".join(part["path"] if isinstance(part, dict) else part for part in command)
             for command in self._bootstrap
         ]
 
@@ -190,7 +191,7 @@ class EmrRunner(EMRJobRunner):
         """mrjob would list all the user's buckets here, so even a dry run would need AWS."""
         named = (self._opts["cloud_tmp_dir"], self._opts["cloud_log_dir"])
         self._named_tmp, self._named_logs = (
-            one and self._check_and_fix_s3_dir(one) for one in named
+            folder and self._check_and_fix_s3_dir(folder) for folder in named
         )
         self._opts["cloud_tmp_dir"] = ""
 
@@ -225,16 +226,17 @@ class EmrRunner(EMRJobRunner):
     def _jobconf_for_step(self, step_num: int) -> dict[str, Any]:
         jobconf = {**self.default_jobconf, **super()._jobconf_for_step(step_num)}
         # A raw newline may not survive EMR's API and its launcher. Hadoop expands this one itself.
-        return {key: "${line.separator}" if one == "\n" else one for key, one in jobconf.items()}
+        return {
+            key: "${line.separator}" if value == "\n" else value for key, value in jobconf.items()
+        }
 
     def _step_input_uris(self, step_num: int) -> list[str]:
         """mrjob names each file, and a hundred are more than a step can hold."""
         uris: list[str] = super()._step_input_uris(step_num)
-        if self._joined or len(uris) <= _FEW_INPUTS:  # the driver has seen to it
+        if self._joined or len(uris) <= _FEW_INPUTS:  # a driver makes its own patterns
             return uris
-        files = [file.name for uri in uris for file in self.account.store.find(uri)]
-        visible = [name for name in files if name.rpartition("/")[2][0] not in "_."]
-        return globs.covering(visible, self.account.store)
+        files = [file for uri in uris for file in self.account.store.find(uri)]
+        return globs.covering(globs.visible(files), self.account.store)
 
     def get_hadoop_version(self) -> str:
         """mrjob asks the cluster, only to choose between names that changed with Hadoop 2."""

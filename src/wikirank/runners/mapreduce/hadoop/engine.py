@@ -12,7 +12,7 @@ from wikirank.errors import JobError
 from wikirank.jobs.framework.counters import Counters
 from wikirank.jobs.top_k import TopKJob
 from wikirank.runners.mapreduce.cluster.capacity import Capacity, Node
-from wikirank.runners.mapreduce.cluster.counters import cost_from_counters
+from wikirank.runners.mapreduce.cluster.counters import compresses_map_output, cost_from_counters
 from wikirank.runners.mapreduce.cluster.workspace import Workspace, reads_input, run_id
 from wikirank.runners.mapreduce.engine import Engine, JobResult, Step, mrjob_flags
 from wikirank.runners.request import Request
@@ -26,6 +26,8 @@ _LEAST_CONTAINER_MB = 1024
 
 
 class HadoopEngine(Engine):
+    """Runs each job through Hadoop Streaming, and keeps its output on HDFS."""
+
     bytes_source = "hadoop counters"
 
     def __init__(self, request: Request) -> None:
@@ -38,8 +40,7 @@ class HadoopEngine(Engine):
         self._probe = probe.make_runner()
         self._store = HdfsStore(self._probe.find_hadoop())
         self._root = f"{self._probe.scratch_root()}/{run_id(request.work)}"
-        compress = self._probe.jobconf().get("mapreduce.map.output.compress")
-        self.map_output_compressed = str(compress).lower() == "true"
+        self.map_output_compressed = compresses_map_output(self._probe.jobconf())
         self.nodes: int | None = None
         self._removals = ThreadPoolExecutor(1)
 

@@ -22,6 +22,8 @@ _AGGREGATED_STDERR = re.compile(r"^LogType:stderr$(.*?)^End of LogType:stderr", 
 
 
 class HadoopRunner(HadoopJobRunner):
+    """Runs one job with `hadoop jar`, and follows what the client prints."""
+
     def __init__(self, job: Any, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         #: Called with the share of the job that is done.
@@ -78,7 +80,7 @@ class HadoopRunner(HadoopJobRunner):
     def _upload_local_files(self) -> None:
         """mrjob starts two JVMs to make folders even when it has nothing to put in them."""
         named = self._working_dir_mgr.paths()
-        self._uploaded = self._upload_mgr.path_to_uri() or any("://" not in one for one in named)
+        self._uploaded = self._upload_mgr.path_to_uri() or any("://" not in path for path in named)
         if self._uploaded:
             super()._upload_local_files()
 

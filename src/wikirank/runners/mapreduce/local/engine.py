@@ -18,6 +18,8 @@ from wikirank.system.machine import cores
 
 
 class LocalEngine(Engine):
+    """Runs each job with `InlineRunner` or `LocalRunner`."""
+
     bytes_source = "computed"
     map_output_compressed = False
     nodes: int | None = None

@@ -36,6 +36,8 @@ _MAX_SPLIT_BYTES = 64 << 20
 
 @dataclass(frozen=True)
 class _Split:
+    """Where in a source a mapper's input lies. Without a source, it is an earlier job's output."""
+
     source: Source | None = None
     start: int = 0
     length: int = 0
@@ -168,11 +170,13 @@ class _SimulatedRunner(SimMRJobRunner):
 
 
 class InlineRunner(_SimulatedRunner, InlineMRJobRunner):
+    """Runs the tasks one after another, in this process."""
+
     # The same on every machine, so that everyone measures the same shuffle.
     default_tasks = (4, 2)
 
     def _run_all(self, tasks: Iterable[Callable[[], None]]) -> int:
-        return len([one() for one in tasks])
+        return len([run_task() for run_task in tasks])
 
     def _invoke(self, kind: str, number: int, split: _Split, streams: Sequence[Any]) -> None:
         """mrjob swaps the process's streams, folder and environment, which breaks other threads."""
@@ -185,6 +189,8 @@ class InlineRunner(_SimulatedRunner, InlineMRJobRunner):
 
 
 class LocalRunner(_SimulatedRunner, LocalMRJobRunner):
+    """Runs each task as a process, as many at once as there are cores."""
+
     default_tasks = (cores(), cores())
 
     def __init__(self, job: Any, **kwargs: Any) -> None:
@@ -198,8 +204,8 @@ class LocalRunner(_SimulatedRunner, LocalMRJobRunner):
         count = 0
         with ThreadPoolExecutor(workers) as pool:
             try:
-                for one in tasks:
-                    pending = _wait_until(workers - 1, pending) | {pool.submit(one)}
+                for run_task in tasks:
+                    pending = _wait_until(workers - 1, pending) | {pool.submit(run_task)}
                     count += 1
                 _wait_until(0, pending)
             finally:

@@ -20,6 +20,8 @@ _TAB = ord("\t")
 
 @dataclass
 class Shuffle:
+    """The sizes of one job's shuffle."""
+
     records: int = 0
     #: As Hadoop's "Map output bytes".
     map_output_bytes: int = 0
