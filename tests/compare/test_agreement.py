@@ -6,13 +6,13 @@ import pytest
 
 from wikirank.compare.agreement import agree
 from wikirank.compare.sides import Side
-from wikirank.readers.scores.rank_list import RankList
+from wikirank.readers.scores.result import Scores
 from wikirank.system.arrow import text_array
 
 
 def side(ranks):
     names = text_array([name.encode() for name in ranks])
-    return Side("list", RankList(names, np.array(list(ranks.values()))))
+    return Side("list", Scores(names, np.array(list(ranks.values()))))
 
 
 def best(ranks, k):

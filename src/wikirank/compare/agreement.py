@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from wikirank.compare.sides import SUM_SLACK, Side
-from wikirank.readers.scores.rank_list import RankList
+from wikirank.readers.scores.result import Scores
 from wikirank.system.arrow import from_numpy, to_numpy
 
 DEFAULT_TOP = 100
@@ -73,7 +73,7 @@ def agree(baseline: Side, other: Side, top: int | None = None) -> Agreement:
     shared = where[matched]
     only_ours = np.ones(len(ours), bool)
     only_ours[shared] = False
-    a, b = ours.ranks[shared], theirs.ranks[matched]
+    a, b = ours.values[shared], theirs.values[matched]
     slack = ours.slack_of(shared) + theirs.slack_of(matched)
     differences = np.maximum(np.abs(a - b) - slack, 0)
     furthest = None
@@ -96,18 +96,18 @@ def agree(baseline: Side, other: Side, top: int | None = None) -> Agreement:
     )
 
 
-def _name(pages: RankList, index: int) -> str:
+def _name(pages: Scores, index: int) -> str:
     return str(pages.names[int(index)].as_py().decode())
 
 
-def _absent(side: Side, having: RankList, mask: np.ndarray, top: int | None) -> Absent:
+def _absent(side: Side, having: Scores, mask: np.ndarray, top: int | None) -> Absent:
     indices = np.flatnonzero(mask)
-    ranks = having.ranks[indices]
+    ranks = having.values[indices]
     short = len(side.pages) < len(having) or side.total < 1 - SUM_SLACK
     excused = top is not None and not side.record and short and len(side.pages) >= top
     # A list of the best pages claims that all others rank no higher than its last.
-    last = side.pages.ranks.argmin()
-    claimed = side.pages.ranks[last] + side.pages.slack_of(last) if excused else 0.0
+    last = side.pages.values.argmin()
+    claimed = side.pages.values[last] + side.pages.slack_of(last) if excused else 0.0
     examples = [_name(having, one) for one in indices[np.argsort(-ranks)[:_EXAMPLES]]]
     return Absent(len(indices), examples, excused, float(np.maximum(ranks - claimed, 0).sum()))
 
@@ -119,16 +119,16 @@ def _around_cut(ranks: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
     return (ranks > cut) & ~tied, tied
 
 
-def _best(pages: RankList, k: int) -> np.ndarray:
+def _best(pages: Scores, k: int) -> np.ndarray:
     """Ties go by name, as in top.tsv, so that a list of equal ranks earns no overlap by it."""
-    above, tied = map(np.flatnonzero, _around_cut(pages.ranks, k))
+    above, tied = map(np.flatnonzero, _around_cut(pages.values, k))
     by_name = to_numpy(pc.sort_indices(pages.names.take(from_numpy(tied))))
     return np.concatenate([above, tied[by_name[: k - len(above)]]])
 
 
-def _overlap(ours: RankList, their_best: np.ndarray) -> int:
+def _overlap(ours: Scores, their_best: np.ndarray) -> int:
     """Any of the baseline's pages that tie for its last places may fill them."""
-    above, tied = _around_cut(ours.ranks, len(their_best))
+    above, tied = _around_cut(ours.values, len(their_best))
     known = their_best[their_best >= 0]
     return int(above[known].sum() + min(tied[known].sum(), len(their_best) - above.sum()))
 

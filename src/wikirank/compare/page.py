@@ -66,6 +66,6 @@ def _section(topic: Topic, chart: str = "") -> Html:
 
 
 def _distribution(side: Side, style: int) -> Series:
-    falling = np.sort(side.pages.ranks)[::-1]
+    falling = np.sort(side.pages.values)[::-1]
     places = distribution_positions(len(falling))
     return Series(side.label, [(place, float(falling[place - 1])) for place in places], style)

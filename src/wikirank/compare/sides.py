@@ -8,10 +8,8 @@ from pathlib import Path
 
 from wikirank.errors import InputError
 from wikirank.output.record import RunRecord, load_record
-from wikirank.output.wording import counted
-from wikirank.readers.scores.rank_list import RankList, read_list
-from wikirank.storage import is_remote
-from wikirank.storage.choose import find_files
+from wikirank.readers.scores.ranks import is_run, read_ranks, read_run
+from wikirank.readers.scores.result import Scores
 
 #: Ranks that were rounded for printing may miss their sum by this share.
 SUM_SLACK = 1e-3
@@ -20,13 +18,13 @@ SUM_SLACK = 1e-3
 @dataclass(frozen=True)
 class Side:
     label: str
-    pages: RankList
+    pages: Scores
     #: None for a plain list.
     record: RunRecord | None = None
 
     @property
     def total(self) -> float:
-        return float(self.pages.ranks.sum())
+        return float(self.pages.values.sum())
 
 
 @dataclass(frozen=True)
@@ -42,7 +40,7 @@ def load_sides(
     loaded: list[Side | Unreadable] = []
     for path, label in zip(paths, _labels(paths), strict=True):
         try:
-            side = load_side(path, label, encoding, rounded)
+            side = _load(path, label, encoding, rounded)
             loaded.append(_divided(side, len(side.pages)) if _sums_to_n(side) else side)
         except InputError as error:
             if not loaded:
@@ -73,35 +71,11 @@ def _labels(paths: Sequence[str]) -> list[str]:
     return labels
 
 
-def load_side(
-    path: str, label: str = "", encoding: str | None = None, rounded: bool = False
-) -> Side:
-    """As it is written, at whatever scale."""
-    if is_remote(path):
-        raise InputError(f"{path} is not on this machine. Copy it here first.")
-    folder = Path(path)
-    if folder.name == "run.json":
-        raise InputError(f"{path} is a part of a run. Name its folder.")
-    if os.path.exists(folder / "run.json"):
-        record = load_record(folder)
-        pages = read_list(find_files(str(folder / "ranks.tsv")), exact=True)
-        if len(pages) != record.pages:
-            raise InputError(
-                f"{folder / 'ranks.tsv'} has {counted(len(pages), 'page')}, but the run had "
-                f"{record.pages:,}. Copy it again."
-            )
-        return Side(label, pages, record)
-    if os.path.exists(folder / ".work"):
-        raise InputError(f"{path} holds an unfinished run. Finish it with --resume.")
-    if not os.path.isdir(path):
-        return Side(label, read_list(find_files(path), encoding, rounded=rounded))
-    parts = [file for part in sorted(folder.glob("part-*")) for file in find_files(str(part))]
-    if not parts:
-        raise InputError(
-            f"{path} has no run.json and no part-* files. "
-            "Name the output folder of a run or a job, or a list of ranks."
-        )
-    return Side(label, read_list(parts, encoding, rounded=rounded))
+def _load(path: str, label: str, encoding: str | None, rounded: bool) -> Side:
+    if not is_run(path):
+        return Side(label, read_ranks(path, encoding, rounded))
+    record = load_record(Path(path))
+    return Side(label, read_run(path, record.pages), record)
 
 
 def _sums_to_n(side: Side) -> bool:
@@ -114,7 +88,7 @@ def _is_top_of_n(side: Side, fullest: Side) -> bool:
     count = len(fullest.pages)
     if side.record or len(side.pages) >= count or side.total <= 1 + SUM_SLACK:
         return False
-    return math.isclose(side.pages.ranks.max(), count * fullest.pages.ranks.max(), rel_tol=0.1)
+    return math.isclose(side.pages.values.max(), count * fullest.pages.values.max(), rel_tol=0.1)
 
 
 def _divided(side: Side, count: int) -> Side:
@@ -122,4 +96,4 @@ def _divided(side: Side, count: int) -> Side:
     pages = side.pages
     slack = None if pages.slack is None else pages.slack / count
     remarks = (*pages.remarks, remark)
-    return replace(side, pages=RankList(pages.names, pages.ranks / count, remarks, slack))
+    return replace(side, pages=Scores(pages.names, pages.values / count, remarks, slack))

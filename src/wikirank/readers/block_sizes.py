@@ -5,12 +5,17 @@ from pathlib import Path
 
 from wikirank.errors import InputError
 from wikirank.readers.records import excerpt
-from wikirank.readers.scores.weights import numbered_lines
+from wikirank.readers.scores.lines import chunks, numbered_lines
+from wikirank.storage.choose import find_files
 
 
 def read_block_numbers(path: Path) -> list[int]:
+    if not path.is_file():
+        raise InputError(f"{path} is not a file. Check the path.")
+    (file,) = find_files(str(path.absolute()))
+    lines = (line for first, chunk in chunks(file) for line in numbered_lines(first, chunk))
     numbers = []
-    for number, line in numbered_lines(path):
+    for number, line in lines:
         for field in line.replace(b",", b" ").replace(b";", b" ").split():
             if not field.isdigit() or not int(field):
                 raise InputError(

@@ -39,7 +39,7 @@ def read(path, content=None, encoding=None):
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
     pages = load_sides([str(path)], encoding)[0].pages
     names = [name.decode() for name in pages.names.to_pylist()]
-    return dict(zip(names, pages.ranks.tolist(), strict=True))
+    return dict(zip(names, pages.values.tolist(), strict=True))
 
 
 FORMS = {

@@ -3,39 +3,54 @@
 import math
 import os
 from collections.abc import Iterable, Mapping
+from itertools import starmap
 from numbers import Real
-from pathlib import Path
 from typing import Any
 
-from wikirank.errors import UsageError
+from wikirank.errors import InputError, UsageError
 from wikirank.readers.inputs import Inputs
-from wikirank.readers.scores.weights import read_weights
 from wikirank.settings import Settings
+from wikirank.storage.choose import find_files
 
 
 def teleport_chances(settings: Settings, inputs: Inputs) -> dict[str, float] | None:
     given = settings.personalize
     if given is None:
         return None
-    if isinstance(given, str):
-        is_file, spaced = os.path.isfile(given), inputs.names_have_spaces
-        # Of a table's names nothing is known yet, so they may be numbers.
-        numbered = any(one.remarks.numbered or one.format == "links" for one in inputs.sources)
-        given = (
-            read_weights(Path(given), settings.encoding, spaced, numbered) if is_file else [given]
-        )
+    if isinstance(given, str) and os.path.isfile(given):
+        pages = _from_file(given, settings.encoding, inputs)
+    else:
+        pages = starmap(_checked, weighted_pages([given] if isinstance(given, str) else given))
+    is_wiki = inputs.rules == "wiki"
     weights: dict[str, float] = {}
-    for page, weight in weighted_pages(given):
-        if not (isinstance(weight, Real) and 0 <= float(weight) < math.inf):
-            raise UsageError(f"--personalize: {page!r} has the weight {weight!r}. Give 0 or more.")
+    for page, weight in pages:
         # Titles are written with spaces, and named with underscores.
-        name = page.decode(errors="replace") if isinstance(page, bytes) else str(page)
-        name = name.replace(" ", "_") if inputs.rules == "wiki" else name
-        weights[name] = weights.get(name, 0.0) + float(weight)
+        name = page.replace(" ", "_") if is_wiki else page
+        weights[name] = weights.get(name, 0.0) + weight
     total = sum(weights.values())
     if not 0 < total < math.inf:
         raise UsageError("--personalize needs a page with a weight above 0, and a finite total.")
     return {name: weight / total for name, weight in weights.items()}
+
+
+def _from_file(path: str, encoding: str | None, inputs: Inputs) -> Iterable[tuple[str, float]]:
+    # Late, as the reader loads NumPy and Arrow.
+    from wikirank.readers.scores import kinds
+    from wikirank.readers.scores.reader import read_scores
+
+    # Of a table's names nothing is known yet, so they may be numbers.
+    numbered = any(source.remarks.numbered or source.format == "links" for source in inputs.sources)
+    kind = kinds.weights(inputs.names_have_spaces, numbered)
+    weights = read_scores(find_files(os.path.abspath(path)), kind, encoding)
+    if not weights.values.any():
+        raise InputError(f"{path} gives no page a weight above 0. List one page a line.")
+    return zip(map(bytes.decode, weights.names.to_pylist()), weights.values.tolist(), strict=True)
+
+
+def _checked(page: Any, weight: Any) -> tuple[str, float]:
+    if not (isinstance(weight, Real) and 0 <= float(weight) < math.inf):
+        raise UsageError(f"--personalize: {page!r} has the weight {weight!r}. Give 0 or more.")
+    return page.decode(errors="replace") if isinstance(page, bytes) else str(page), float(weight)
 
 
 def weighted_pages(given: Any) -> Iterable[tuple[Any, Any]]:

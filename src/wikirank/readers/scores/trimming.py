@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from wikirank.readers.lists.guessing.sniffing import share
+from wikirank.readers.lists.headers import MOST_LINES
 
 #: A rank that cannot be a page's number. With a decimal comma, a third column looks the same.
 _FRACTION = rb"\d*(?:\.\d+(?:[eE][-+]?\d+)?|[eE]-\d+)"
 _ROW_NUMBER = rb'\s*"?(?P<number>\d+)"?'
-_MOST_HEADINGS = 3
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Trimming:
     numbered: bool = False
 
     def __call__(self, line: bytes) -> bytes:
-        match = self.pattern.fullmatch(line.rstrip())
+        match = self.pattern.fullmatch(line)
         return match.expand(self.kept) if match else line
 
     def is_row(self, line: bytes) -> bool:
@@ -46,12 +46,12 @@ _NUMBERED = tuple(
 
 
 def find_trimming(lines: Sequence[bytes]) -> Trimming | None:
-    """The one that fits a sample of lines, but for their headings."""
+    """The trimming that fits a sample of lines, but for their headings."""
     for trimming in (*_SPARK, *_NUMBERED):
-        matches = [trimming.pattern.fullmatch(line.rstrip()) for line in lines]
+        matches = [trimming.pattern.fullmatch(line) for line in lines]
         rows = [match for match in matches if match]
-        fits = rows and len(lines) - len(rows) <= min(_MOST_HEADINGS, len(rows))
-        if fits and (not trimming.numbered or _are_numbered(rows, lines[:_MOST_HEADINGS])):
+        fits = rows and len(lines) - len(rows) <= min(MOST_LINES, len(rows))
+        if fits and (not trimming.numbered or _are_numbered(rows, lines[:MOST_LINES])):
             return trimming
     return None
 

@@ -1,0 +1,129 @@
+"""How a list of names with numbers is written, and how to take a line of it apart."""
+
+import ast
+import json
+import math
+import re
+from dataclasses import dataclass
+
+from wikirank.readers.lists.lines import split
+from wikirank.readers.records import excerpt
+from wikirank.readers.scores.kinds import ListKind
+from wikirank.readers.scores.trimming import Trimming
+
+PYTHON_TEXT = re.compile(rb"""u?('([^'\\]|\\.)+'|"([^"\\]|\\.)+")""")
+#: A comma that may stand for thousands or for decimals.
+THOUSANDS = re.compile(rb"[1-9]\d{0,2},\d{3}")
+
+
+@dataclass(frozen=True)
+class ScoreLayout:
+    """Where the lines of one list have their name and their number."""
+
+    kind: ListKind
+    separator: bytes
+    trimming: Trimming | None = None
+    name_column: int = 0
+    value_column: int = 1
+    #: So many lines at the top are known to be titles or a header.
+    headings: int = 0
+    #: Every name is in quotes, as mrjob's JSON protocol writes them.
+    quoted: bool = False
+    #: Every name is as Python's `repr` writes it.
+    python_quoted: bool = False
+    decimal_comma: bool = False
+
+    @property
+    def unquotes(self) -> bool:
+        is_csv = self.separator in b",;" and (not self.trimming or self.trimming.numbered)
+        return is_csv or self.quoted
+
+    @property
+    def remedy(self) -> str:
+        return f"Write each line as name TAB {self.kind.noun}"
+
+    def cells(self, line: bytes) -> list[bytes]:
+        """A printed row has two cells, as the name may hold the separator. A table has any."""
+        if self.trimming:
+            line = self.trimming(line)
+        if self.kind.printed:
+            return self._halves(line)
+        cells = split(line, self.separator.decode(), self.unquotes)
+        if self.separator == b" " and len(cells) > 2 and is_number(cells[-1]):
+            return line.strip().rsplit(None, 1)  # as in "New York 3"
+        while cells and not cells[-1]:
+            cells.pop()
+        return cells
+
+    def _halves(self, line: bytes) -> list[bytes]:
+        line = line.rstrip(self.separator[:1])  # a spreadsheet may add empty columns
+        if self.value_column == 0:
+            return line.lstrip().split(self.separator, 1)
+        return line.rsplit(self.separator, 1)
+
+    def pair(self, line: bytes) -> tuple[bytes, bytes]:
+        """The cells of the name and of the number. One that the line lacks is empty."""
+        cells = self.cells(line)
+        name = cells[self.name_column] if self.name_column < len(cells) else b""
+        digits = cells[self.value_column] if self.value_column < len(cells) else b""
+        return name.strip(), digits.strip(b' "\t')
+
+    def parse(self, line: bytes) -> tuple[bytes, bytes]:
+        """A name and digits that `float` reads. A ValueError says what is wrong and what to do."""
+        noun = self.kind.noun
+        name, digits = self.pair(line)
+        if not name or not (digits or self.kind.optional):
+            raise ValueError(f"{excerpt(line)} is not a name and a {noun}. {self.remedy}.")
+        if b"\t" in name:
+            raise ValueError(f"{excerpt(line)} has more than two columns. {self.remedy}.")
+        digits = digits or b"1"
+        is_ambiguous = not self.decimal_comma and THOUSANDS.fullmatch(digits)
+        if is_ambiguous or not 0 <= number(digits) < math.inf:
+            cause = ", as its comma may stand for thousands or decimals" if is_ambiguous else ""
+            raise ValueError(
+                f"{excerpt(digits)} is no {noun}{cause}. {self.remedy}, "
+                "with a number from 0 up, such as 0.0012."
+            )
+        if self.python_quoted:
+            name = _as_python_reads(name)
+        elif self.kind.printed and self.unquotes:  # a table's cells have lost their quotes already
+            name = _unquoted(name)
+        return name, digits.replace(b",", b".")
+
+
+def number(digits: bytes) -> float:
+    """With a decimal point or comma. NaN if it is no number."""
+    try:
+        return float(digits.replace(b",", b"."))
+    except ValueError:
+        return math.nan
+
+
+def is_number(digits: bytes) -> bool:
+    return not math.isnan(number(digits))
+
+
+def is_quoted(name: bytes) -> bool:
+    return len(name) > 2 and name[0] == name[-1] == ord('"')
+
+
+def _as_python_reads(name: bytes) -> bytes:
+    if not PYTHON_TEXT.fullmatch(name):
+        return name
+    try:
+        return str(ast.literal_eval(name.decode())).encode()
+    except (SyntaxError, ValueError):
+        return name
+
+
+def _unquoted(name: bytes) -> bytes:
+    """JSON's quoting or CSV's. Quotes that fit neither belong to the name."""
+    if not is_quoted(name):
+        return name
+    inner = name[1:-1]
+    if b"\\" in inner:
+        try:
+            return str(json.loads(name)).encode()
+        except ValueError:
+            pass
+    return name if b'"' in inner.replace(b'""', b"") else inner.replace(b'""', b'"')
