@@ -1,5 +1,9 @@
 """The forms in which --personalize takes its pages."""
 
+import gzip
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -37,6 +41,10 @@ def chances(saved):
         "0.75→a / 0.25→b",
         ",page,weight / 0,a,3 / 1,b,1",
         ",0 / a,3 / b,1",
+        "a→3 / ;; / b→1",
+        "a,3 / ,,a note / b,1",
+        "a→1,500 / b→0,500",
+        "a→3 / #c→5 / b→1",
     ],
 )
 def test_a_file_as_people_save_it(chances, text):
@@ -53,6 +61,29 @@ def test_numbered_pages_are_not_taken_for_weights(chances):
 
 def test_names_may_hold_commas(chances):
     assert chances("AC,DC / 10,000 Maniacs", "x y→z") == {"AC,DC": 0.5, "10,000 Maniacs": 0.5}
+
+
+def test_a_comma_that_may_stand_for_thousands_is_refused(chances):
+    with pytest.raises(InputError, match=r"line 1: '1,000' is no weight.*thousands"):
+        chances("a→1,000 / b→500")
+
+
+@pytest.mark.parametrize("separator", "\t,; ")
+def test_repeats_add_up_across_chunks(chances, tmp_path, separator):
+    rows = [("page", "weight"), *[("a" * 30, 3), ("b" * 30, 1)] * 40_000, ("#c", 9)]
+    text = "".join(f"{page}{separator}{weight}\n" for page, weight in rows)
+    (tmp_path / "views").write_bytes(gzip.compress(text.encode()))
+    assert chances(tmp_path / "views") == {"a" * 30: 0.75, "b" * 30: 0.25}
+
+
+def test_the_first_weight_may_come_late(chances):
+    assert chances("a / " * 3000 + "b,1000") == {"a": 0.75, "b": 0.25}
+
+
+def test_only_a_file_of_weights_loads_the_array_libraries():
+    modules = "wikirank.readers.block_sizes, wikirank.readers.scores.personalization"
+    code = f"import sys, {modules}; assert not {{'numpy', 'pyarrow'}} & set(sys.modules)"
+    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 def test_arrays(chances):

@@ -48,20 +48,24 @@ def _fit(layout: ScoreLayout, lines: list[bytes]) -> float:
     separator, body = layout.separator, lines[layout.headings :]
     numbers = [layout.pair(line)[1] for line in body]
     if not layout.kind.optional:
-        is_decimal_mark = (
-            separator == b","
-            and not any(map(_FRACTION.fullmatch, numbers))
-            and share(body, _DECIMAL_COMMA.search) >= _MOST
-        )
-        return 0 if is_decimal_mark else share(numbers, is_number)
+        return 0 if separator == b"," and _has_decimal_commas(body) else share(numbers, is_number)
     # Any line may be a name alone, such as "10,000 Maniacs", so one misfit rules a separator out.
+    titles, rows = _count_titles(lines), list(map(layout.cells, body))
     if separator == b"\t":
-        return any(separator in line.strip() for line in body)
-    if layout.headings > _count_titles(lines) or all(line.endswith(separator) for line in body):
+        return any(separator in line.strip() for line in lines[titles:])
+    if layout.headings > titles or all(line.endswith(separator) for line in body):
         return 1  # a header, or a spreadsheet's empty column
-    if separator == b" ":  # "1 May" is no weight and a name
-        numbers = column(list(map(layout.cells, body)), 1)
+    if separator == b" ":
+        numbers = column(rows, 1)  # "1 May" is a name, and not a weight before one
+    elif min(map(len, rows)) > 1 and _are_numbers(column(rows, 0)):
+        return 1  # numbered pages, whatever follows them
     return _are_numbers(list(filter(None, numbers)))
+
+
+def _has_decimal_commas(lines: list[bytes]) -> bool:
+    """As in "Earth 0,5", where the comma sets no number apart."""
+    ends = (line.rstrip(b",").rpartition(b",")[2].strip(b' "\t') for line in lines)
+    return not any(map(_FRACTION.fullmatch, ends)) and share(lines, _DECIMAL_COMMA.search) >= _MOST
 
 
 def _as_printed(layout: ScoreLayout, lines: list[bytes]) -> ScoreLayout:

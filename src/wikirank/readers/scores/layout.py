@@ -58,8 +58,10 @@ class ScoreLayout:
     def _halves(self, line: bytes) -> list[bytes]:
         line = line.rstrip(self.separator[:1])  # a spreadsheet may add empty columns
         if self.value_column == 0:
-            return line.lstrip().split(self.separator, 1)
-        return line.rsplit(self.separator, 1)
+            halves = line.lstrip().split(self.separator, 1)
+        else:
+            halves = line.rsplit(self.separator, 1)
+        return halves if len(halves) == 2 else []
 
     def pair(self, line: bytes) -> tuple[bytes, bytes]:
         """The cells of the name and of the number. One that the line lacks is empty."""
@@ -77,7 +79,9 @@ class ScoreLayout:
         if b"\t" in name:
             raise ValueError(f"{excerpt(line)} has more than two columns. {self.remedy}.")
         digits = digits or b"1"
-        is_ambiguous = not self.decimal_comma and THOUSANDS.fullmatch(digits)
+        is_ambiguous = not self.decimal_comma and (
+            b"," in digits if self.kind.printed else THOUSANDS.fullmatch(digits)
+        )
         if is_ambiguous or not 0 <= number(digits) < math.inf:
             cause = ", as its comma may stand for thousands or decimals" if is_ambiguous else ""
             raise ValueError(

@@ -107,10 +107,12 @@ def _read(
             try:
                 name, value = layout.parse(line)
             except ValueError as error:
-                is_remark = line.startswith(b"#")
-                if not ((possible_headings or is_remark) and may_be_heading(line, layout)):
+                if layout.kind.optional and not any(layout.pair(line)):
+                    continue  # only the other columns of a table are filled
+                may_be_comment = line.startswith(b"#")
+                if not ((possible_headings or may_be_comment) and may_be_heading(line, layout)):
                     raise InputError(f"{file.name}, line {number}: {error}") from None
-                if not is_remark:
+                if not may_be_comment:
                     possible_headings -= 1
                     remarks.append(f"took line {number}, {excerpt(line)}, for a header")
                 continue
