@@ -72,12 +72,9 @@ def _parse(argv: list[str] | None) -> argparse.Namespace:
         parser.error("--json and --markdown are two ways to print. Give one")
     # These two flags are checked as a run checks them.
     Settings(top=1 if args.top is None else args.top, encoding=args.encoding)
-    if (
-        args.html
-        and os.path.exists(args.html)
-        and args.html.suffix.lower() not in (".html", ".htm")
-    ):
-        raise UsageError(f"--html would overwrite {args.html}. Name a file that ends in .html.")
+    html = args.html
+    if html and os.path.exists(html) and html.suffix.lower() not in (".html", ".htm"):
+        raise UsageError(f"--html would overwrite {html}. Name a file that ends in .html.")
     return args
 
 
@@ -89,16 +86,17 @@ def _compare(args: argparse.Namespace) -> int:
 
     sides = load_sides(args.runs, args.encoding, args.rounded)
     comparison = compare(sides, args.tolerance, args.top)
+    answers = comparison.verdicts
     if args.html:
         try:
             write_whole(args.html, page.render(comparison))
         except OSError as error:
             raise UsageError(f"{args.html}: {error.strerror}. Name another --html file.") from None
     if args.json:
-        show(verdicts.as_json(sides[0].label, comparison.verdicts))
-    elif len(sides) > 2 or len(comparison.sides) > 1:
+        show(verdicts.as_json(sides[0].label, answers))
+    elif len(sides) > 2 or len(comparison.sides) > 1:  # one unreadable answer is only an error
         show((text.as_markdown if args.markdown else text.for_terminal)(comparison))
-    if problems := [one.reason for one in comparison.verdicts if one.verdict == "unreadable"]:
+    if problems := [answer.reason for answer in answers if answer.verdict == "unreadable"]:
         others = f" {len(problems) - 1:,} more cannot be read." if len(problems) > 1 else ""
         raise InputError(problems[0] + others)
-    return _DIFFERENT if any(one.verdict == "fail" for one in comparison.verdicts) else 0
+    return _DIFFERENT if any(answer.verdict == "fail" for answer in answers) else 0

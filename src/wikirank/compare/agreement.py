@@ -21,9 +21,9 @@ class Absent:
     """The pages of the other side that one side lacks."""
 
     count: int
-    #: The best of them.
+    #: The names of the highest ranked of them.
     examples: list[str]
-    #: The side is a list of the best pages, and was allowed to be.
+    #: The side lists only its best pages, and --top allows that.
     excused: bool
     #: What these pages add to the L1 distance.
     distance: float
@@ -31,6 +31,8 @@ class Absent:
 
 @dataclass(frozen=True)
 class Agreement:
+    """How far the ranks of one side are from those of the baseline."""
+
     baseline: Side
     other: Side
     absent_from_baseline: Absent
@@ -39,9 +41,9 @@ class Agreement:
     shared_l1: float
     #: Under --rounded: the sum of what each shared page may differ by without adding to L1.
     allowance: float
-    #: Among the shared pages: the name, and its ranks in the baseline and the other.
+    #: The shared page that differs most: its name, and its ranks in the baseline and the other.
     furthest: tuple[str, float, float] | None
-    #: So many of the best `top` pages are the same.
+    #: How many of the best `top` pages the two sides have in common.
     overlap: int
     top: int
     #: Spearman's, over the shared pages. None where one side has them all tied.
@@ -57,7 +59,7 @@ class Agreement:
         if self.baseline.record and self.other.record:
             return True
         both = (self.absent_from_baseline, self.absent_from_other)
-        return bool(self.shared) and all(one.excused or not one.count for one in both)
+        return bool(self.shared) and all(absent.excused or not absent.count for absent in both)
 
     def within(self, tolerance: float) -> bool:
         return self.pages_fit and self.l1 <= tolerance
@@ -73,13 +75,13 @@ def agree(baseline: Side, other: Side, top: int | None = None) -> Agreement:
     shared = where[matched]
     only_ours = np.ones(len(ours), bool)
     only_ours[shared] = False
-    a, b = ours.values[shared], theirs.values[matched]
+    our_ranks, their_ranks = ours.values[shared], theirs.values[matched]
     slack = ours.slack_of(shared) + theirs.slack_of(matched)
-    differences = np.maximum(np.abs(a - b) - slack, 0)
+    differences = np.maximum(np.abs(our_ranks - their_ranks) - slack, 0)
     furthest = None
     if differences.any():
         worst = differences.argmax()
-        furthest = (_name(ours, shared[worst]), float(a[worst]), float(b[worst]))
+        furthest = (_name(ours, shared[worst]), float(our_ranks[worst]), float(their_ranks[worst]))
     k = min(top or DEFAULT_TOP, len(ours), len(theirs))
     return Agreement(
         baseline,
@@ -92,7 +94,7 @@ def agree(baseline: Side, other: Side, top: int | None = None) -> Agreement:
         furthest=furthest,
         overlap=_overlap(ours, where[_best(theirs, k)]),
         top=k,
-        correlation=_spearman(a, b),
+        correlation=_spearman(our_ranks, their_ranks),
     )
 
 
@@ -101,6 +103,7 @@ def _name(pages: Scores, index: int) -> str:
 
 
 def _absent(side: Side, having: Scores, mask: np.ndarray, top: int | None) -> Absent:
+    """`mask` marks the pages of `having` that `side` lacks."""
     indices = np.flatnonzero(mask)
     ranks = having.values[indices]
     short = len(side.pages) < len(having) or side.total < 1 - SUM_SLACK
@@ -108,7 +111,7 @@ def _absent(side: Side, having: Scores, mask: np.ndarray, top: int | None) -> Ab
     # A list of the best pages claims that all others rank no higher than its last.
     last = side.pages.values.argmin()
     claimed = side.pages.values[last] + side.pages.slack_of(last) if excused else 0.0
-    examples = [_name(having, one) for one in indices[np.argsort(-ranks)[:_EXAMPLES]]]
+    examples = [_name(having, page) for page in indices[np.argsort(-ranks)[:_EXAMPLES]]]
     return Absent(len(indices), examples, excused, float(np.maximum(ranks - claimed, 0).sum()))
 
 
@@ -120,7 +123,7 @@ def _around_cut(ranks: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _best(pages: Scores, k: int) -> np.ndarray:
-    """Ties go by name, as in top.tsv, so that a list of equal ranks earns no overlap by it."""
+    """Ties go by name, as in top.tsv. Otherwise a list of equal ranks would overlap with any."""
     above, tied = map(np.flatnonzero, _around_cut(pages.values, k))
     by_name = to_numpy(pc.sort_indices(pages.names.take(from_numpy(tied))))
     return np.concatenate([above, tied[by_name[: k - len(above)]]])

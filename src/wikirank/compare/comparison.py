@@ -13,7 +13,9 @@ from wikirank.output.wording import BYTE_FIGURES
 
 @dataclass(frozen=True)
 class Comparison:
-    #: Those that could be read, the baseline first.
+    """All that is found out, for the terminal, Markdown, JSON or a page to show."""
+
+    #: The sides that could be read, the baseline first.
     sides: Sequence[Side]
     #: By key: "runs", "time", "passes", the byte fields of a pass, and "agreement".
     topics: dict[str, Topic]
@@ -22,7 +24,7 @@ class Comparison:
 
     @property
     def verdict_lines(self) -> list[str]:
-        return [str(one) for one in self.verdicts if one.verdict]
+        return [str(answer) for answer in self.verdicts if answer.verdict]
 
 
 def compare(
@@ -38,7 +40,8 @@ def compare(
     if len(runs) > 1:
         topics |= {"time": costs.times(runs), "passes": costs.convergence(runs)}
         topics |= {
-            field: one for field in BYTE_FIGURES if (one := costs.bytes_by_pass(runs, field))
+            field: topic for field in BYTE_FIGURES if (topic := costs.bytes_by_pass(runs, field))
         }
-    topics["agreement"] = results.agreement([one.agreement for one in verdicts if one.agreement])
+    agreements = [answer.agreement for answer in verdicts if answer.agreement]
+    topics["agreement"] = results.agreement_topic(agreements)
     return Comparison(sides, topics, verdicts)

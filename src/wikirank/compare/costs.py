@@ -10,7 +10,7 @@ from wikirank.output.wording import PHASE_NAMES, abridged, scientific
 Runs = dict[str, RunRecord]
 
 _MOST_PASSES = 16
-#: The residual that courses stop on.
+#: Course assignments on blocked PageRank stop at this residual.
 _COURSE_RESIDUAL = 1e-3
 _BOUNDS = (1e-3, 1e-6, 1e-9)
 
@@ -34,7 +34,7 @@ def phase_seconds(runs: Runs) -> dict[str, dict[str, float]]:
         for name in names
     }
     found["mean pass"] = {
-        label: sum(one.seconds for one in run.passes) / len(run.passes)
+        label: sum(pass_.seconds for pass_ in run.passes) / len(run.passes)
         for label, run in runs.items()
     }
     found["whole run"] = {label: run.seconds for label, run in runs.items()}
@@ -53,16 +53,17 @@ def times(runs: Runs) -> Topic:
                 speed_up = f"{ratio:,.2f}x" if ratio >= 0.1 else f"{ratio:.2g}x"
                 if nodes[base] and nodes[label]:
                     efficiency = f"{ratio * nodes[base] / nodes[label]:.0%}"
-            rows.append([phase * (index == 0), label, duration(taken), speed_up, efficiency])
-    width = 5 if any(row[4] for row in rows) else 4
+            rows.append([phase if index == 0 else "", label, duration(taken), speed_up, efficiency])
+    headers = ["phase", "run", "time", "speed-up"]
     sentence = f"Speed-up is the time of {base} over that of the run."
-    sentence += " Efficiency is the speed-up over the ratio of nodes." if width == 5 else ""
-    headers = ["phase", "run", "time", "speed-up", "efficiency"][:width]
-    notes = list(_unlike_work(runs))
-    return Topic("Time by phase", sentence, headers, [row[:width] for row in rows], notes, (0, 1))
+    if any(row[-1] for row in rows):
+        headers.append("efficiency")
+        sentence += " Efficiency is the speed-up over the ratio of nodes."
+    rows = [row[: len(headers)] for row in rows]
+    return Topic("Time by phase", sentence, headers, rows, list(_time_caveats(runs)), text=(0, 1))
 
 
-def _unlike_work(runs: Runs) -> Iterator[str]:
+def _time_caveats(runs: Runs) -> Iterator[str]:
     if len({(run.pages, run.links) for run in runs.values()}) > 1:
         yield "The graphs differ in size, so the times are not for the same work."
     if len({len(run.passes) for run in runs.values()}) > 1:
@@ -74,11 +75,17 @@ def _unlike_work(runs: Runs) -> Iterator[str]:
 def convergence(runs: Runs) -> Topic:
     rows = []
     for label, run in runs.items():
-        reached = [[one.number for one in run.passes if one.residual < _COURSE_RESIDUAL]]
-        reached += [[one.number for one in run.passes if one.error_bound <= at] for at in _BOUNDS]
+        reached = [[pass_.number for pass_ in run.passes if pass_.residual < _COURSE_RESIDUAL]]
+        reached += [
+            [pass_.number for pass_ in run.passes if pass_.error_bound <= bound]
+            for bound in _BOUNDS
+        ]
         firsts = [f"{numbers[0]:,}" if numbers else "-" for numbers in reached]
         rows.append([label, *firsts, f"{len(run.passes):,}", scientific(run.error_bound)])
-    goals = [f"residual {_COURSE_RESIDUAL}", *(f"bound {scientific(at, 0)}" for at in _BOUNDS)]
+    goals = [
+        f"residual {_COURSE_RESIDUAL}",
+        *(f"bound {scientific(bound, 0)}" for bound in _BOUNDS),
+    ]
     return Topic(
         "Passes to converge",
         "The first pass to reach each residual or error bound. A dash: the run stopped before.",
@@ -94,7 +101,9 @@ def convergence(runs: Runs) -> Topic:
 
 def bytes_by_pass(runs: Runs, field: str) -> Topic | None:
     """None if no run has this figure."""
-    columns = {label: [getattr(one, field) for one in run.passes] for label, run in runs.items()}
+    columns = {
+        label: [getattr(pass_, field) for pass_ in run.passes] for label, run in runs.items()
+    }
     having = {label: counts for label, counts in columns.items() if set(counts) != {None}}
     if not having:
         return None
@@ -107,7 +116,9 @@ def bytes_by_pass(runs: Runs, field: str) -> Topic | None:
     if without := [label for label in runs if label not in having]:
         sentence += f" There is none for {', '.join(without)}."
     notes = (
-        _unlike_bytes({label: runs[label] for label in having}) if field == "shuffle_bytes" else ()
+        _shuffle_caveats({label: runs[label] for label in having})
+        if field == "shuffle_bytes"
+        else ()
     )
     return Topic(
         title,
@@ -125,7 +136,7 @@ def _cell(counts: list[int | None]) -> str:
     return "missing" if None in counts else size(sum(filter(None, counts)))
 
 
-def _unlike_bytes(runs: Runs) -> Iterator[str]:
+def _shuffle_caveats(runs: Runs) -> Iterator[str]:
     comparable = all(run.bytes_source != "mpi" for run in runs.values())
     advice = " Compare the map output instead." if comparable else ""
     if len({run.bytes_source for run in runs.values()}) > 1:

@@ -36,16 +36,16 @@ def _reading_notes(side: Side) -> Iterator[str]:
         yield text + cause if side.total < 1 else text
 
 
-def agreement(agreements: Sequence[Agreement]) -> Topic:
+def agreement_topic(agreements: Sequence[Agreement]) -> Topic:
     rows = [
         [
-            one.other.label,
-            scientific(one.l1),
-            f"{one.overlap:,} of {one.top:,}",
-            "-" if one.correlation is None else f"{one.correlation:.6f}",
-            f"{one.shared:,}",
+            agreement.other.label,
+            scientific(agreement.l1),
+            f"{agreement.overlap:,} of {agreement.top:,}",
+            "-" if agreement.correlation is None else f"{agreement.correlation:.6f}",
+            f"{agreement.shared:,}",
         ]
-        for one in agreements
+        for agreement in agreements
     ]
     return Topic(
         "Agreement",
@@ -53,27 +53,27 @@ def agreement(agreements: Sequence[Agreement]) -> Topic:
         "the correlation is Spearman's, over the shared pages.",
         ["run", "L1", "top-k overlap", "correlation", "shared"],
         rows,
-        [note for one in agreements for note in _agreement_notes(one)],
+        [note for agreement in agreements for note in _agreement_notes(agreement)],
     )
 
 
-def _agreement_notes(one: Agreement) -> Iterator[str]:
-    if one.absent_from_other.count:
-        yield _lacks(one.other, one.baseline, one.absent_from_other, one)
-    if one.absent_from_baseline.count:
-        yield _lacks(one.baseline, one.other, one.absent_from_baseline, one)
-    if one.shared and one.l1 != one.shared_l1:
-        distance = scientific(one.shared_l1)
-        yield f"Over the shared pages alone, {one.other.label} has an L1 of {distance}."
-    ours, theirs = one.baseline.record, one.other.record
-    if ours and theirs and one.l1 > ours.error_bound + theirs.error_bound + _ROUNDING:
+def _agreement_notes(agreement: Agreement) -> Iterator[str]:
+    if agreement.absent_from_other.count:
+        yield _lacks(agreement.other, agreement.baseline, agreement.absent_from_other, agreement)
+    if agreement.absent_from_baseline.count:
+        yield _lacks(agreement.baseline, agreement.other, agreement.absent_from_baseline, agreement)
+    if agreement.shared and agreement.l1 != agreement.shared_l1:
+        distance = scientific(agreement.shared_l1)
+        yield f"Over the shared pages alone, {agreement.other.label} has an L1 of {distance}."
+    ours, theirs = agreement.baseline.record, agreement.other.record
+    if ours and theirs and agreement.l1 > ours.error_bound + theirs.error_bound + _ROUNDING:
         yield (
-            f"The distance of {one.other.label} is more than the two error bounds allow, so the "
-            "runs differ in their graph, --damping or --personalize."
+            f"The distance of {agreement.other.label} is more than the two error bounds allow, "
+            "so the runs differ in their graph, --damping or --personalize."
         )
 
 
-def _lacks(side: Side, having: Side, absent: Absent, one: Agreement) -> str:
+def _lacks(side: Side, having: Side, absent: Absent, agreement: Agreement) -> str:
     examples = ", ".join(map(quoted, absent.examples)) + (
         ", ..." if absent.count > len(absent.examples) else ""
     )
@@ -81,7 +81,7 @@ def _lacks(side: Side, having: Side, absent: Absent, one: Agreement) -> str:
     if absent.excused:
         return text + "They count only by how far they rank above its last page."
     text += "They count with rank 0."
-    if not side.record and one.shared == len(side.pages):
+    if not side.record and agreement.shared == len(side.pages):
         text += f" If it is meant to list only the best pages, add --top {len(side.pages)}."
     return text
 

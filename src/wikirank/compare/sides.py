@@ -13,10 +13,14 @@ from wikirank.readers.scores.result import Scores
 
 #: Ranks that were rounded for printing may miss their sum by this share.
 SUM_SLACK = 1e-3
+#: A rough answer's best rank is within this share of the true one. Another scale is far beyond it.
+_BEST_RANK_SLACK = 0.1
 
 
 @dataclass(frozen=True)
 class Side:
+    """A run or a list of ranks that takes part in a comparison."""
+
     label: str
     pages: Scores
     #: None for a plain list.
@@ -29,6 +33,8 @@ class Side:
 
 @dataclass(frozen=True)
 class Unreadable:
+    """A side that could not be read. The others are compared all the same."""
+
     label: str
     problem: str
 
@@ -36,7 +42,7 @@ class Unreadable:
 def load_sides(
     paths: Sequence[str], encoding: str | None = None, rounded: bool = False
 ) -> list[Side | Unreadable]:
-    """Scaled to sum to 1. Only an unreadable baseline, which is the first, is an error."""
+    """Ranks that sum to N are divided by N. Only the first side, the baseline, must be readable."""
     loaded: list[Side | Unreadable] = []
     for path, label in zip(paths, _labels(paths), strict=True):
         try:
@@ -50,7 +56,7 @@ def load_sides(
     fullest = max(sides, key=lambda side: len(side.pages))
 
     def scaled(side: Side) -> Side:
-        # The baseline if it will do, so that one answer has no say in another's verdict.
+        # N comes from the baseline where it can, so that no answer affects another's verdict.
         whole = sides[0] if len(sides[0].pages) > len(side.pages) or sides[0].record else fullest
         return _divided(side, len(whole.pages)) if _is_top_of_n(side, whole) else side
 
@@ -84,11 +90,12 @@ def _sums_to_n(side: Side) -> bool:
 
 
 def _is_top_of_n(side: Side, fullest: Side) -> bool:
-    """The best pages of ranks that sum to N: only the other side knows N."""
+    """Whether it lists the best pages of ranks that sum to N, the size of the other side."""
     count = len(fullest.pages)
     if side.record or len(side.pages) >= count or side.total <= 1 + SUM_SLACK:
         return False
-    return math.isclose(side.pages.values.max(), count * fullest.pages.values.max(), rel_tol=0.1)
+    expected = count * fullest.pages.values.max()
+    return math.isclose(side.pages.values.max(), expected, rel_tol=_BEST_RANK_SLACK)
 
 
 def _divided(side: Side, count: int) -> Side:

@@ -17,7 +17,7 @@ def for_terminal(comparison: Comparison) -> str:
         out.line(("\n" if index > 0 else "") + topic.title, "bold")
         out.line(printable(topic.sentence), "dim")
         rows = [[printable(cell) for cell in row] for row in topic.rows]
-        out.table([printable(one) for one in topic.headers], rows, topic.text)
+        out.table([printable(header) for header in topic.headers], rows, topic.text)
         for note in topic.notes:
             out.line(f"Note: {printable(note)}", "yellow")
     for index, verdict in enumerate(comparison.verdict_lines):

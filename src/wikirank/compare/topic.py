@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Topic:
+    """A titled table, with a sentence above it and notes below."""
+
     title: str
     sentence: str
     headers: Sequence[str]

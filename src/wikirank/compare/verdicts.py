@@ -14,6 +14,8 @@ from wikirank.output.wording import counted
 
 @dataclass(frozen=True)
 class Verdict:
+    """Whether an answer is close enough to the baseline, and why."""
+
     name: str
     #: "pass", "fail" or "unreadable". None for a readable answer without a tolerance to meet.
     verdict: str | None
@@ -28,51 +30,61 @@ def unreadable(side: Unreadable) -> Verdict:
     return Verdict(side.label, "unreadable", side.problem)
 
 
-def judge(one: Agreement, tolerance: float | None) -> Verdict:
+def judge(agreement: Agreement, tolerance: float | None) -> Verdict:
     if tolerance is None:
-        return Verdict(one.other.label, None, "No --tolerance was given.", one)
-    distance = f"L1 {one.l1:.6g}"
-    if one.allowance:
-        distance += f", beyond the {one.allowance:.3g} that rounding may explain,"
-    if not one.within(tolerance):
-        return Verdict(one.other.label, "fail", _why_not(one, distance, tolerance), one)
-    partial = one.absent_from_other.count or one.absent_from_baseline.count
-    extent = f", with only {counted(one.shared, 'page')} in common" if partial else ""
-    return Verdict(one.other.label, "pass", f"{distance} is within {tolerance:g}{extent}.", one)
+        return Verdict(agreement.other.label, None, "No --tolerance was given.", agreement)
+    distance = f"L1 {agreement.l1:.6g}"
+    if agreement.allowance:
+        distance += f", beyond the {agreement.allowance:.3g} that rounding may explain,"
+    if not agreement.within(tolerance):
+        return Verdict(
+            agreement.other.label, "fail", _why_not(agreement, distance, tolerance), agreement
+        )
+    partial = agreement.absent_from_other.count or agreement.absent_from_baseline.count
+    extent = f", with only {counted(agreement.shared, 'page')} in common" if partial else ""
+    return Verdict(
+        agreement.other.label, "pass", f"{distance} is within {tolerance:g}{extent}.", agreement
+    )
 
 
-def _why_not(one: Agreement, distance: str, tolerance: float) -> str:
-    if not one.pages_fit:
+def _why_not(agreement: Agreement, distance: str, tolerance: float) -> str:
+    if not agreement.pages_fit:
+        missing, extra = agreement.absent_from_other.count, agreement.absent_from_baseline.count
         return (
-            f"its pages are not those of {one.baseline.label} "
-            f"({one.absent_from_other.count:,} missing, {one.absent_from_baseline.count:,} extra)."
+            f"its pages are not those of {agreement.baseline.label} "
+            f"({missing:,} missing, {extra:,} extra)."
         )
     text = f"{distance} is more than {tolerance:g}."
-    if one.furthest:
-        name, ours, theirs = one.furthest
+    if agreement.furthest:
+        name, ours, theirs = agreement.furthest
         text += f" Furthest off is {quoted(name)}: {theirs:.10g} against {ours:.10g}."
     return text
 
 
 def as_json(baseline: str, verdicts: Sequence[Verdict]) -> str:
     results = [
-        {"name": one.name, "verdict": one.verdict, "reason": one.reason, **_figures(one.agreement)}
-        for one in verdicts
+        {
+            "name": answer.name,
+            "verdict": answer.verdict,
+            "reason": answer.reason,
+            **_figures(answer.agreement),
+        }
+        for answer in verdicts
     ]
     return json.dumps({"baseline": baseline, "results": results}, indent=1) + "\n"
 
 
-def _figures(one: Agreement | None) -> dict[str, Any]:
-    if one is None:
+def _figures(agreement: Agreement | None) -> dict[str, Any]:
+    if agreement is None:
         return {}
     return {
-        "l1": one.l1 if math.isfinite(one.l1) else None,  # JSON has no infinity
-        "rounding_allowance": one.allowance,
-        "pages": len(one.other.pages),
-        "missing_pages": one.absent_from_other.count,
-        "extra_pages": one.absent_from_baseline.count,
-        "top": one.top,
-        "top_overlap": one.overlap,
-        "correlation": one.correlation,
-        "remarks": list(one.other.pages.remarks),
+        "l1": agreement.l1 if math.isfinite(agreement.l1) else None,  # JSON has no infinity
+        "rounding_allowance": agreement.allowance,
+        "pages": len(agreement.other.pages),
+        "missing_pages": agreement.absent_from_other.count,
+        "extra_pages": agreement.absent_from_baseline.count,
+        "top": agreement.top,
+        "top_overlap": agreement.overlap,
+        "correlation": agreement.correlation,
+        "remarks": list(agreement.other.pages.remarks),
     }

@@ -6,10 +6,14 @@ from dataclasses import dataclass
 
 #: As many labels as fit side by side on a phone.
 _MOST_STEPS = 5
+#: A log axis over more powers of ten than this labels only some of them.
+_MOST_DECADES = 9
 
 
 @dataclass(frozen=True)
 class Axis:
+    """A range of values, and those of them that get a label."""
+
     low: float
     high: float
     ticks: list[tuple[float, str]]
@@ -26,7 +30,8 @@ class Axis:
 
 
 def from_zero(values: Sequence[float], label: Callable[[float], str], least_step: float) -> Axis:
-    """
+    """A linear axis in round steps.
+
     >>> [text for _, text in from_zero([3, 17], "{:g}".format, 1).ticks]
     ['0', '5', '10', '15', '20']
     """
@@ -53,7 +58,7 @@ def decades(values: Sequence[float]) -> Axis:
     powers = [min(max(math.log10(value), -307), 307) for value in values]  # float64's range
     low = math.floor(min(powers))
     high = max(math.ceil(max(powers)), low + 1)
-    step = math.ceil((high - low) / 9)
+    step = math.ceil((high - low) / _MOST_DECADES)
     ticks = [
         (10.0**power, f"{10**power:g}" if -2 <= power <= 3 else f"1e{power}")
         for power in range(low, high + 1)
@@ -68,7 +73,7 @@ def places(values: Sequence[float]) -> Axis:
     digits = len(str(last))
     ticks = [
         (10.0**power, f"{10 ** (power % 3)}{['', 'k', 'M', 'G'][power // 3]}")
-        for power in range(0, digits, 1 + digits // 9)
+        for power in range(0, digits, 1 + digits // _MOST_DECADES)
     ]
     if 1 < last < 10:
         ticks.append((last, str(last)))

@@ -15,13 +15,15 @@ from wikirank.settings import LEAST_TOLERANCE
 
 @dataclass(frozen=True)
 class Certainty:
+    """Which places of the top pages are certain, and what would settle more of them."""
+
     #: For each top page, its best and worst true place. None: it could be below the listed pages.
     places: list[tuple[int, int | None]]
-    #: The first so many pages are certain of their places.
+    #: How many pages from the top are certain of their places.
     depth: int
     #: The first page that is not certain has the rank of the next, to rounding.
     tied: bool
-    #: A tolerance below every gap between listed pages that is still open and is not a tie.
+    #: A tolerance that would settle the order of all listed pages, except for ties.
     tolerance: float | None
 
 

@@ -25,12 +25,16 @@ COUNTS: Scale = partial(
     axes.from_zero, label=lambda n: f"{n:,g}" if n < 1e6 else f"{n / 1e6:g}M", least_step=1
 )
 
+#: With more points than this, dots would hide the line.
 _MOST_DOTS = 30
+#: A longer line is thinned, as a chart has hardly more pixels across.
 _MOST_POINTS = 400
 
 
 @dataclass(frozen=True)
 class Series:
+    """One line of a chart."""
+
     label: str
     #: A value of None leaves a gap in the line.
     points: Sequence[tuple[float, float | None]]
@@ -47,21 +51,22 @@ def lines(
     tall: bool = False,
 ) -> Html:
     """Empty if there is nothing to draw. `goal` is a level to mark, with its label."""
+    # A log scale cannot show 0.
     least = math.ulp(0) if y_scale is axes.decades else 0
-    drawn = [(one, found) for one in series if (found := _stretches(one, least))]
+    drawn = [(line, stretches) for line in series if (stretches := _stretches(line, least))]
     if not drawn:
         return Html()
     values = [y for _, stretches in drawn for stretch in stretches for _, y in stretch]
-    x_axis = x_scale([x for one in series for x, _ in one.points])
+    x_axis = x_scale([x for line in series for x, _ in line.points])
     y_axis = y_scale([*values, goal[1]] if goal else values)
     parts = _frame(x_axis, y_axis, x_label)
     if goal:
         y = f"{100 - 100 * y_axis.share(goal[1]):.2f}%"
         parts.append(f'<line class="goal" x2="100%" y1="{y}" y2="{y}"/>')
         parts.append(f'<text x="6" y="{y}" dy="-5">{escape(goal[0])}</text>')
-    parts += [_line(one, stretches, x_axis, y_axis) for one, stretches in drawn]
+    parts += [_line(line, stretches, x_axis, y_axis) for line, stretches in drawn]
     plot = Html(f'<svg role="img" aria-label="{escape(title)}">{"".join(parts)}</svg>')
-    legend = tag("figcaption", *(_key(one) for one, _ in drawn))
+    legend = tag("figcaption", *(_key(line) for line, _ in drawn))
     return tag("figure", legend, tag("div", plot, kind="plot"), kind="tall" if tall else "")
 
 
@@ -77,11 +82,8 @@ def time_bars(groups: dict[str, list[tuple[str, float, int]]]) -> Html:
                 f'<svg class="s{style % SERIES_STYLES}" aria-hidden="true">'
                 f'<rect width="{100 * seconds / longest:.2f}%" height="100%" rx="2"/></svg>'
             )
-            rows.append(
-                tag(
-                    "div", tag("span", name(label)), bar, tag("span", duration(seconds)), kind="bar"
-                )
-            )
+            cells = tag("span", name(label)), bar, tag("span", duration(seconds))
+            rows.append(tag("div", *cells, kind="bar"))
     return tag("figure", *rows, kind="bars")
 
 

@@ -31,12 +31,12 @@ def tag(element: str, *content: str, kind: str = "") -> Html:
 
 
 def name(text: str) -> Html:
-    """Isolated, so that a right-to-left name cannot reorder what stands beside it."""
+    """A name in an element of its own, so that right-to-left text cannot reorder its neighbours."""
     return tag("bdi", text[:_LONGEST_NAME] + ("…" if len(text) > _LONGEST_NAME else ""))
 
 
 def link(address: str | None, content: str) -> Html:
-    """Following it does not tell the site where the report lies."""
+    """A link that sends no referrer, so the site does not learn where the report is."""
     text = escape(content)
     return Html(f'<a href="{escape(address)}" rel="noreferrer">{text}</a>' if address else text)
 
@@ -61,7 +61,7 @@ def folded(summary: str, *content: str) -> Html:
 def table(
     headers: Sequence[str], rows: Iterable[Sequence[str]], text: Collection[int] = (0,)
 ) -> Html:
-    """Columns of figures, but for the columns `text`. If too wide, it scrolls by itself."""
+    """The columns in `text` hold text, the others figures. A wide table scrolls sideways."""
 
     def row(element: str, cells: Sequence[str]) -> str:
         drawn = (

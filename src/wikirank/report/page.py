@@ -28,7 +28,7 @@ _SHORT_OF_THE_GOAL = {
 def render(record: RunRecord, folder: Path) -> str:
     """Every run waits for this, so it reads no file that grows with the pages."""
     subject = articles.subject(record) or _files(record)
-    notes = [one for one in record.notes if one not in record.warnings]
+    notes = [text for text in record.notes if text not in record.warnings]
     if record.stopped_by in _SHORT_OF_THE_GOAL:
         notes.insert(0, _SHORT_OF_THE_GOAL[record.stopped_by])
     stop = _STOPS.get(record.stopped_by, "")
@@ -77,7 +77,7 @@ def _figures(record: RunRecord) -> Html:
 
 
 def _input(record: RunRecord) -> Html:
-    total = size(sum(one["bytes"] for one in record.inputs))
+    total = size(sum(file["bytes"] for file in record.inputs))
     sentence = f"{counted(len(record.inputs), 'file')} of {total}."
     if len(record.wikis) > 1:
         sentence += f" They are of {', '.join(map(articles.label, record.wikis))}."
@@ -88,7 +88,8 @@ def _input(record: RunRecord) -> Html:
     )
     # Without their folders: a report is handed on, and run.json has the whole paths.
     files = [
-        [name(Path(one["name"]).name), size(one["bytes"])] for one in record.inputs[:_MOST_INPUTS]
+        [name(Path(file["name"]).name), size(file["bytes"])]
+        for file in record.inputs[:_MOST_INPUTS]
     ]
     if more := len(record.inputs) - len(files):
         files.append([f"and {more:,} more", ""])
@@ -119,6 +120,6 @@ def _value(value: Any) -> str:
     if not isinstance(value, dict | list | tuple):
         return str(value)
     first = islice(value, _MOST_VALUES)
-    words = [f"{one} ({value[one]:.3g})" if isinstance(value, dict) else str(one) for one in first]
+    words = [f"{key} ({value[key]:.3g})" if isinstance(value, dict) else str(key) for key in first]
     more = len(value) - len(words)
     return ", ".join(words) + (f" and {more:,} more" if more > 0 else "")

@@ -27,7 +27,7 @@ _COLUMNS: dict[str, tuple[str, Callable[[float], str]]] = {
 
 
 def by_pass(record: RunRecord, field: str, label: str, style: int) -> Series:
-    return Series(label, [(one.number, getattr(one, field)) for one in record.passes], style)
+    return Series(label, [(pass_.number, getattr(pass_, field)) for pass_ in record.passes], style)
 
 
 def _series(record: RunRecord, *fields: str) -> list[Series]:
@@ -47,8 +47,8 @@ def convergence(record: RunRecord) -> Html:
     caption = (
         "Change is the total movement of the ranks in a pass; residual is the mean relative one."
     )
-    if still := next((one.number for one in record.passes if not one.l1_change), None):
-        caption = f"Pass {still:,} changed nothing; a log scale cannot show 0. {caption}"
+    if unchanged := next((pass_.number for pass_ in record.passes if not pass_.l1_change), None):
+        caption = f"Pass {unchanged:,} changed nothing; a log scale cannot show 0. {caption}"
     sentence = "The errors of all pages add up to at most the error bound (L1)."
     return section("Convergence", sentence, chart, tag("p", caption, kind="caption"))
 
@@ -60,10 +60,10 @@ def bytes_moved(record: RunRecord) -> Html:
     if record.bytes_source != "mpi":
         sentence = f"Shuffle goes from map to reduce, output from reduce to storage. {sentence}"
     sentence += " Map output is compressed." if record.map_output_compressed else ""
-    if missing := sum(one.shuffle_bytes is None for one in record.passes):
+    if missing := sum(pass_.shuffle_bytes is None for pass_ in record.passes):
         sentence += f" Shuffle bytes are missing for {wording.counted(missing, 'pass')}."
     fields = ["shuffle_bytes", "output_bytes"]
-    if any(one.side_bytes for one in record.passes):
+    if any(pass_.side_bytes for pass_ in record.passes):
         fields.append("side_bytes")
         sentence += " Side read is what tasks read from storage beside their input."
     series = _series(record, *fields)
@@ -71,9 +71,9 @@ def bytes_moved(record: RunRecord) -> Html:
 
 
 def time_by_phase(record: RunRecord) -> Html:
-    phases = {wording.PHASE_NAMES.get(name, name): one for name, one in record.phases.items()}
-    bars = [(name, one.seconds, 0) for name, one in phases.items()]
-    rest = record.seconds - sum(one.seconds for one in phases.values())
+    phases = {wording.PHASE_NAMES.get(name, name): phase for name, phase in record.phases.items()}
+    bars = [(name, phase.seconds, 0) for name, phase in phases.items()]
+    rest = record.seconds - sum(phase.seconds for phase in phases.values())
     sentence = f"The whole run took {duration(record.seconds)}."
     if rest > 0:
         bars.append(("other", rest, 2))
@@ -81,11 +81,11 @@ def time_by_phase(record: RunRecord) -> Html:
     content = [charts.time_bars({"": bars})]
     if record.bytes_source:
         figures = dict(_BYTE_FIGURES)
-        if not any(one.side_bytes for one in phases.values()):
+        if not any(phase.side_bytes for phase in phases.values()):
             del figures["side_bytes"]
         rows = [
-            [name, *(size(getattr(one, field)) for field in figures)]
-            for name, one in phases.items()
+            [name, *(size(getattr(phase, field)) for field in figures)]
+            for name, phase in phases.items()
         ]
         content.append(table(["phase", *figures.values()], rows))
     else:
@@ -111,14 +111,14 @@ def pass_table(record: RunRecord) -> Html:
     columns = {
         field: column
         for field, column in _COLUMNS.items()
-        if any(getattr(one, field) is not None for one in record.passes)
+        if any(getattr(pass_, field) is not None for pass_ in record.passes)
     }
     rows = [
         [
-            "missing" if (value := getattr(one, field)) is None else show(value)
+            "missing" if (value := getattr(pass_, field)) is None else show(value)
             for field, (_, show) in columns.items()
         ]
-        for one in record.passes
+        for pass_ in record.passes
     ]
     drawn = table(
         [label for label, _ in columns.values()], wording.abridged(rows, _MOST_PASSES), text=()

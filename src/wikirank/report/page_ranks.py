@@ -12,6 +12,8 @@ from wikirank.report.markup import Html, folded, link, name, section, table, tag
 
 _FIRST_PAGES = 10
 _MOST_BLOCKS = 100
+#: Under a larger error bound, pages that tie may yet turn out to differ.
+_SETTLED_BOUND = 1e-12
 
 
 def top_pages(record: RunRecord, folder: Path) -> Html:
@@ -76,7 +78,7 @@ def _verdict(sure: Certainty, record: RunRecord) -> Html:
     if sure.tolerance:
         flag = tag("code", f"--tolerance {scientific(sure.tolerance, 0)}")
         parts += [" To settle more, run with ", flag, "."]
-    elif sure.tied and record.error_bound > 1e-12:
+    elif sure.tied and record.error_bound > _SETTLED_BOUND:
         parts += [" A lower ", tag("code", "--tolerance"), " parts them only if they truly differ."]
     return tag("p", *parts)
 
