@@ -8,29 +8,33 @@ from pathlib import Path
 
 from wikirank.errors import InputError
 from wikirank.output.record import RunRecord, load_record
-from wikirank.output.wording import counted
-from wikirank.readers.scores.rank_list import RankList, read_list
-from wikirank.storage import is_remote
-from wikirank.storage.choose import find_files
+from wikirank.readers.scores.ranks import is_run, read_ranks, read_run
+from wikirank.readers.scores.result import Scores
 
 #: Ranks that were rounded for printing may miss their sum by this share.
 SUM_SLACK = 1e-3
+#: A rough answer's best rank is within this share of the true one. Another scale is far beyond it.
+_BEST_RANK_SLACK = 0.1
 
 
 @dataclass(frozen=True)
 class Side:
+    """A run or a list of ranks that takes part in a comparison."""
+
     label: str
-    pages: RankList
+    pages: Scores
     #: None for a plain list.
     record: RunRecord | None = None
 
     @property
     def total(self) -> float:
-        return float(self.pages.ranks.sum())
+        return float(self.pages.values.sum())
 
 
 @dataclass(frozen=True)
 class Unreadable:
+    """A side that could not be read. The others are compared all the same."""
+
     label: str
     problem: str
 
@@ -38,11 +42,11 @@ class Unreadable:
 def load_sides(
     paths: Sequence[str], encoding: str | None = None, rounded: bool = False
 ) -> list[Side | Unreadable]:
-    """Scaled to sum to 1. Only an unreadable baseline, which is the first, is an error."""
+    """Ranks that sum to N are divided by N. Only the first side, the baseline, must be readable."""
     loaded: list[Side | Unreadable] = []
     for path, label in zip(paths, _labels(paths), strict=True):
         try:
-            side = load_side(path, label, encoding, rounded)
+            side = _load(path, label, encoding, rounded)
             loaded.append(_divided(side, len(side.pages)) if _sums_to_n(side) else side)
         except InputError as error:
             if not loaded:
@@ -52,7 +56,7 @@ def load_sides(
     fullest = max(sides, key=lambda side: len(side.pages))
 
     def scaled(side: Side) -> Side:
-        # The baseline if it will do, so that one answer has no say in another's verdict.
+        # N comes from the baseline where it can, so that no answer affects another's verdict.
         whole = sides[0] if len(sides[0].pages) > len(side.pages) or sides[0].record else fullest
         return _divided(side, len(whole.pages)) if _is_top_of_n(side, whole) else side
 
@@ -73,35 +77,11 @@ def _labels(paths: Sequence[str]) -> list[str]:
     return labels
 
 
-def load_side(
-    path: str, label: str = "", encoding: str | None = None, rounded: bool = False
-) -> Side:
-    """As it is written, at whatever scale."""
-    if is_remote(path):
-        raise InputError(f"{path} is not on this machine. Copy it here first.")
-    folder = Path(path)
-    if folder.name == "run.json":
-        raise InputError(f"{path} is a part of a run. Name its folder.")
-    if os.path.exists(folder / "run.json"):
-        record = load_record(folder)
-        pages = read_list(find_files(str(folder / "ranks.tsv")), exact=True)
-        if len(pages) != record.pages:
-            raise InputError(
-                f"{folder / 'ranks.tsv'} has {counted(len(pages), 'page')}, but the run had "
-                f"{record.pages:,}. Copy it again."
-            )
-        return Side(label, pages, record)
-    if os.path.exists(folder / ".work"):
-        raise InputError(f"{path} holds an unfinished run. Finish it with --resume.")
-    if not os.path.isdir(path):
-        return Side(label, read_list(find_files(path), encoding, rounded=rounded))
-    parts = [file for part in sorted(folder.glob("part-*")) for file in find_files(str(part))]
-    if not parts:
-        raise InputError(
-            f"{path} has no run.json and no part-* files. "
-            "Name the output folder of a run or a job, or a list of ranks."
-        )
-    return Side(label, read_list(parts, encoding, rounded=rounded))
+def _load(path: str, label: str, encoding: str | None, rounded: bool) -> Side:
+    if not is_run(path):
+        return Side(label, read_ranks(path, encoding, rounded))
+    record = load_record(Path(path))
+    return Side(label, read_run(path, record.pages), record)
 
 
 def _sums_to_n(side: Side) -> bool:
@@ -110,11 +90,12 @@ def _sums_to_n(side: Side) -> bool:
 
 
 def _is_top_of_n(side: Side, fullest: Side) -> bool:
-    """The best pages of ranks that sum to N: only the other side knows N."""
+    """Whether it lists the best pages of ranks that sum to N, the size of the other side."""
     count = len(fullest.pages)
     if side.record or len(side.pages) >= count or side.total <= 1 + SUM_SLACK:
         return False
-    return math.isclose(side.pages.ranks.max(), count * fullest.pages.ranks.max(), rel_tol=0.1)
+    expected = count * fullest.pages.values.max()
+    return math.isclose(side.pages.values.max(), expected, rel_tol=_BEST_RANK_SLACK)
 
 
 def _divided(side: Side, count: int) -> Side:
@@ -122,4 +103,4 @@ def _divided(side: Side, count: int) -> Side:
     pages = side.pages
     slack = None if pages.slack is None else pages.slack / count
     remarks = (*pages.remarks, remark)
-    return replace(side, pages=RankList(pages.names, pages.ranks / count, remarks, slack))
+    return replace(side, pages=Scores(pages.names, pages.values / count, remarks, slack))
