@@ -8,7 +8,7 @@ import numpy as np
 from wikirank.errors import unknown_pages
 from wikirank.graph import Graph
 from wikirank.ranking.vectors import Floats
-from wikirank.readers.scores.rank_list import read_list
+from wikirank.readers.scores.own import read_own
 from wikirank.storage.local import LocalStore
 from wikirank.system.arrow import text_array
 
@@ -26,7 +26,7 @@ def teleport_vector(graph: Graph, chances: Mapping[str, float]) -> Floats:
 
 def start_vector(graph: Graph, path: Path) -> Floats | None:
     """The listed ranks and 1/N for the other pages, scaled to sum to 1. None if no page has one."""
-    listed = read_list(LocalStore().find(str(path)), exact=True)
+    listed = read_own(*LocalStore().find(str(path)))
     places = graph.names.places_in(listed.names)
-    start = np.append(listed.ranks, 1 / graph.page_count)[places]
+    start = np.append(listed.values, 1 / graph.page_count)[places]
     return start / start.sum() if places.max() >= 0 and start.any() else None

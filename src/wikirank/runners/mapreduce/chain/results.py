@@ -126,7 +126,10 @@ def _export(request: Request, batches: Iterator[list[Row]]) -> None:
     def arrow_batch(rows: list[Row]) -> Any:
         columns = zip(types.items(), zip(*rows, strict=True), strict=True)
         return pa.record_batch(
-            {name: pa.array(column, pa.large_binary()).cast(kind) for (name, kind), column in columns}
+            {
+                name: pa.array(column, pa.large_binary()).cast(kind)
+                for (name, kind), column in columns
+            }
         )
 
     format = str(request.settings.export)
