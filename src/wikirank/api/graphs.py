@@ -1,16 +1,17 @@
 """Links from a networkx graph, a dict of lists or a matrix. None of their libraries is imported."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from wikirank.api.keys import Keys, checked_name, names_of
+from wikirank.api.keys import Keys, names_of
 from wikirank.errors import InputError, UsageError
 from wikirank.readers.link_table import LinkTable, link_table
+from wikirank.readers.link_weights import WEIGHT_RULE, bad_weight, float_or_nan, is_weight
 from wikirank.readers.lists import columns
+from wikirank.readers.names import NAME_RULE, checked_name
 from wikirank.readers.records import BadRecord, Tally
 from wikirank.readers.remarks import Remarks
 from wikirank.settings import Settings
@@ -20,8 +21,8 @@ Link = tuple[Any, Any, Any]
 
 
 @dataclass(frozen=True)
-class Graph:
-    """Something in the caller's memory, as the runners take it."""
+class GivenGraph:
+    """A graph or table that the caller gave, converted to links that the runners can read."""
 
     #: What messages call it.
     name: str
@@ -31,7 +32,7 @@ class Graph:
     skipped: Tally = field(default_factory=Tally)
 
 
-def from_networkx(graph: Any, settings: Settings) -> Graph:
+def from_networkx(graph: Any, settings: Settings) -> GivenGraph:
     """Its columns are `source`, `target` and the links' attributes, as in `to_pandas_edgelist`."""
     edges = list(graph.edges(data=True))
     attributes = list(dict.fromkeys(key for *_, data in edges for key in data))
@@ -50,7 +51,7 @@ def from_networkx(graph: Any, settings: Settings) -> Graph:
     )
 
 
-def from_dict(links_of: Mapping[Any, Any], settings: Settings) -> Graph:
+def from_dict(links_of: Mapping[Any, Any], settings: Settings) -> GivenGraph:
     """Each page's links are a list, or a dict of weights or of networkx's attributes."""
     links: list[Link] = []
     for page, targets in links_of.items():
@@ -73,32 +74,33 @@ def from_objects(
     undirected: bool,
     weights_in: str,
     settings: Settings,
-) -> Graph:
+) -> GivenGraph:
+    """`pages` may lack some ends of `links`. Notes say that the weights are `weights_in`."""
     places = {page: place for place, page in enumerate(pages)}
     try:
         ends = [places.setdefault(page, len(places)) for link in links for page in link[:2]]
         by_name = names_of(places, name)
     except (TypeError, InputError):
-        for link in links:
+        for link in links:  # to name the link at fault, if there is one
             _check_ends(name, link)
         raise
     weights = _weights(name, links) if settings.weighted else None
-    names, skipped = [one.encode() for one in by_name], Tally()
+    names, skipped = [text.encode() for text in by_name], Tally()
     table = link_table(names, ends[::2], ends[1::2], weights, undirected, skipped)
     notes = [columns.NO_WEIGHTS] if settings.weighted else []
     if any(weight is not None for *_, weight in links):
         notes = [] if settings.weighted else [columns.weight_note(weights_in, False)]
-    return Graph(name, table, Keys(by_name), Remarks(notes=notes), skipped)
+    return GivenGraph(name, table, Keys(by_name), Remarks(notes=notes), skipped)
 
 
 def _check_ends(name: str, link: Link) -> None:
     try:
         for page in link[:2]:
-            checked_name(page), hash(page)
+            checked_name(page)
+            hash(page)
     except (TypeError, ValueError):
         raise InputError(
-            f"{name} has a link from {link[0]!r} to {link[1]!r}. "
-            "A page cannot be None, NaN, a list or empty, or hold a tab or line break."
+            f"{name} has a link from {link[0]!r} to {link[1]!r}. {NAME_RULE}"
         ) from None
 
 
@@ -106,16 +108,13 @@ def _weights(name: str, links: list[Link]) -> list[float]:
     """A link without a weight weighs 1, as in networkx."""
     weights = []
     for source, target, weight in links:
-        try:
-            weights.append(1.0 if weight is None else float(weight))
-        except (TypeError, ValueError, OverflowError):
-            weights.append(math.nan)
-        if not 0 <= weights[-1] < math.inf:
-            raise _bad_weight(name, source, target, weight)
+        weights.append(1.0 if weight is None else float_or_nan(weight))
+        if not is_weight(weights[-1]):
+            raise _weight_error(name, source, target, weight)
     return weights
 
 
-def from_matrix(matrix: Any, settings: Settings, pages: Iterable[Any] | None = None) -> Graph:
+def from_matrix(matrix: Any, settings: Settings, pages: Iterable[Any] | None = None) -> GivenGraph:
     """An entry that is not 0 is a link from its row to its column."""
     from scipy.sparse import coo_array
 
@@ -129,9 +128,9 @@ def from_matrix(matrix: Any, settings: Settings, pages: Iterable[Any] | None = N
         raise InputError("the matrix holds more than numbers. Give 0 for no link.") from None
     entries.eliminate_zeros()
     rows, cols, values = entries.row, entries.col, entries.data
-    if (bad := ~np.isfinite(values) | (settings.weighted & (values < 0))).any():
-        at = bad.argmax()
-        raise _bad_weight("the matrix", int(rows[at]), int(cols[at]), float(values[at]))
+    # Without weights, a negative entry is a link like any other.
+    if (at := bad_weight(values if settings.weighted else np.abs(values))) is not None:
+        raise _weight_error("the matrix", int(rows[at]), int(cols[at]), float(values[at]))
     names: Any = np.arange(matrix.shape[0])
     keys = Keys(are_numbers=True)
     if pages is not None:
@@ -141,11 +140,10 @@ def from_matrix(matrix: Any, settings: Settings, pages: Iterable[Any] | None = N
     table = link_table(names, rows, cols, weights, settings.undirected, Tally())
     unused = not settings.weighted and (values != 1).any()
     notes = [columns.weight_note("the size of the entries", False)] if unused else []
-    return Graph("the matrix", table, keys, Remarks(notes=notes))
+    return GivenGraph("the matrix", table, keys, Remarks(notes=notes))
 
 
-def _bad_weight(name: str, source: object, target: object, weight: object) -> InputError:
+def _weight_error(name: str, source: object, target: object, weight: object) -> InputError:
     return InputError(
-        f"{name}: the link from {source!r} to {target!r} weighs {weight!r}. "
-        "Give a finite number from 0 up."
+        f"{name}: the link from {source!r} to {target!r} weighs {weight!r}. Give {WEIGHT_RULE}."
     )

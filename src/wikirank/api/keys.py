@@ -1,34 +1,14 @@
 """Between the caller's own pages, which may be any objects, and their names, which are text."""
 
 import re
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Set
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from wikirank.errors import InputError
+from wikirank.readers.names import NAME_RULE, checked_name, name_of
 
 _WHOLE_NUMBER = re.compile("0|-?[1-9][0-9]*")
-
-
-def name_of(page: object) -> str:
-    return page.decode() if isinstance(page, bytes) else str(page)
-
-
-def checked_name(page: object) -> str:
-    """Raises ValueError if `page` cannot be a page."""
-    try:
-        # Only a missing value, such as NaN, differs from itself. pandas.NA raises TypeError.
-        if page is None or isinstance(page, list | Mapping) or page != page:
-            raise ValueError
-        if isinstance(page, Set) and not isinstance(page, Hashable):
-            raise ValueError
-        name = name_of(page)
-        name.encode()
-    except TypeError:
-        raise ValueError from None
-    if not name or "\t" in name or "\n" in name or "\r" in name:
-        raise ValueError
-    return name
 
 
 def names_of(pages: Iterable[Any], where: str) -> dict[str, Any]:
@@ -38,10 +18,7 @@ def names_of(pages: Iterable[Any], where: str) -> dict[str, Any]:
         try:
             other = by_name.setdefault(checked_name(page), page)
         except ValueError:
-            raise InputError(
-                f"{where} has the page {page!r}. "
-                "A page cannot be None, NaN, a list or empty, or hold a tab or line break."
-            ) from None
+            raise InputError(f"{where} has the page {page!r}. {NAME_RULE}") from None
         if other is not page and other != page:
             raise InputError(
                 f"{where} has the pages {other!r} and {page!r}, which read the same. "

@@ -59,7 +59,7 @@ class Result:
             warnings=tuple(record.warnings),
             notes=tuple(record.notes),
         )
-        del vars(result)["ranks"]
+        del vars(result)["ranks"]  # so that `__getattr__` makes them on first use
         vars(result).update(_lines=lines, _keys=keys)
         return result
 
@@ -137,8 +137,8 @@ class Result:
             yield f"... and {self.pages - _SHOWN:,} more"
         if not self.converged:
             yield "The run ended short of its goal."
-        yield from (f"Warning: {one}" for one in self.warnings)
-        yield from (f"Note: {one}" for one in self.notes if one not in self.warnings)
+        yield from (f"Warning: {warning}" for warning in self.warnings)
+        yield from (f"Note: {note}" for note in self.notes if note not in self.warnings)
 
     def _items(self) -> Iterator[tuple[str, float]]:
         if "ranks" in vars(self):
@@ -148,7 +148,7 @@ class Result:
 
 
 def _columns(lines: bytes) -> tuple[Any, Any]:
-    """The names, as an Arrow array, and the ranks. Splitting by hand leaves every name as it is."""
+    """The names, as an Arrow array, and the ranks. A CSV reader would alter some names."""
     import pyarrow as pa
     import pyarrow.compute as pc
 

@@ -10,16 +10,17 @@ from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from wikirank.api.keys import Keys, name_of, names_of
+from wikirank.api.keys import Keys, names_of
 from wikirank.api.result import Result
 from wikirank.errors import InputError, UsageError
 from wikirank.readers.inputs import Inputs
 from wikirank.readers.inputs.finding import find_inputs, pairs_input, table_input
 from wikirank.readers.lists.links import write_pairs
+from wikirank.readers.names import name_of
 from wikirank.settings import MRJOB_RUNNERS, Settings, flag
 
 if TYPE_CHECKING:
-    from wikirank.api.graphs import Graph
+    from wikirank.api.graphs import GivenGraph
 
 _KINDS = "(source, target) pairs, a DataFrame, a networkx graph, a matrix or a dict of lists"
 _FOR_FILES = ("separator", "header")
@@ -28,6 +29,7 @@ _FOR_FILES = ("separator", "header")
 def inputs_of(
     source: Any, settings: Settings, scratch: Path, has_lone_pages: bool
 ) -> tuple[Inputs, Keys]:
+    """The inputs, and the way back from names to the caller's pages. Pairs go to `scratch`."""
     if graph := _as_graph(source, settings):
         if not (len(graph.table.names) or settings.page_list or has_lone_pages):
             raise InputError(f"There are no pages: {graph.name} is empty.")
@@ -47,20 +49,20 @@ def inputs_of(
     if not (first or settings.page_list or has_lone_pages):
         raise InputError("There are no pages: no paths and no links were given.")
     objects: dict[str, Hashable] = {}
-    write_pairs(_noting(chain(first, items), objects), scratch / "links", settings.weighted)
+    write_pairs(_noting_objects(chain(first, items), objects), scratch / "links", settings.weighted)
     return pairs_input(str(scratch / "links"), settings), Keys(objects)
 
 
-def _graph_input(graph: "Graph", settings: Settings) -> Inputs:
+def _graph_input(graph: "GivenGraph", settings: Settings) -> Inputs:
     notes, warnings = graph.remarks.notes, graph.remarks.warnings
     inputs = table_input(graph.table, settings, name=graph.name, notes=notes, warnings=warnings)
-    # For the check of the finished graph.
+    # `graph_checks` warns of columns that were guessed and do not look like links.
     remarks = inputs.sources[0].remarks
     remarks.guessed, remarks.column_names = graph.remarks.guessed, graph.remarks.column_names
     return replace(inputs, skipped=inputs.skipped + graph.skipped)
 
 
-def _as_graph(source: Any, settings: Settings) -> "Graph | None":
+def _as_graph(source: Any, settings: Settings) -> "GivenGraph | None":
     """None for paths and pairs. The modules are imported late, as they load NumPy and Arrow."""
     is_table = hasattr(type(source), "columns") or _is_arrow_stream(source)
     is_array = _is_a(source, "numpy", "ndarray") and _is_array_of_a_graph(source, settings)
@@ -101,7 +103,7 @@ def _is_arrow_stream(source: Any) -> bool:
 
 
 def _is_array_of_a_graph(array: Any, settings: Settings) -> bool:
-    """Two columns are pairs. Only an array runner gains by taking whole numbers as they are."""
+    """False for two columns that are read as pairs, unless an array runner can take them whole."""
     if array.ndim != 2:
         return False
     as_they_are = array.dtype.kind in "iu" and settings.runner not in MRJOB_RUNNERS
@@ -119,8 +121,10 @@ def _is_keyed_by_files(mapping: Mapping[Any, Any]) -> bool:
 
 
 def _is_keyed_by_links(mapping: Mapping[Any, Any]) -> bool:
-    """As networkx's `edges` and a Counter of pairs are. Pages may be tuples too, but then their
-    values list pages."""
+    """Whether the keys are links, as in networkx's `edges` or a Counter of pairs.
+
+    Pages may be tuples too, but then the values list pages.
+    """
 
     def lists_pages(value: Any) -> bool:
         if isinstance(value, Mapping):
@@ -141,7 +145,7 @@ def _path(name: Any) -> str:
     return str(os.fspath(name))
 
 
-def _noting(pairs: Iterable[Any], objects: dict[str, Hashable]) -> Iterator[Any]:
+def _noting_objects(pairs: Iterable[Any], objects: dict[str, Hashable]) -> Iterator[Any]:
     """Pass the pairs on, and put the pages that are not text into `objects`."""
     for pair in pairs:
         yield pair  # first, so that it has been checked

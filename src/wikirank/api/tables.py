@@ -7,32 +7,37 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from wikirank.api.graphs import Graph, from_matrix
-from wikirank.api.keys import Keys, checked_name, names_of
+from wikirank.api.graphs import GivenGraph, from_matrix
+from wikirank.api.keys import Keys, names_of
 from wikirank.errors import InputError, UsageError
 from wikirank.readers.graphs.frames import choose_columns, frame_links
 from wikirank.readers.lists.columns import listed
 from wikirank.readers.lists.headers import named_ends
+from wikirank.readers.names import checked_name
 from wikirank.readers.records import BadRecord, Tally
 from wikirank.settings import Settings
 
 _AS_MATRIX = "scipy.sparse.csr_array(array)"
+#: A dict with more keys than this is taken for pages with their links.
+_MOST_COLUMNS = 100
 
 
 def holds_columns(mapping: Mapping[Any, Any], settings: Settings) -> bool:
     """`{"source": [...], "target": [...]}` is a table, and not two pages with their links."""
     if settings.columns:
         return True
-    if len(mapping) > 100 or not all(isinstance(one, Sized) for one in mapping.values()):
+    if len(mapping) > _MOST_COLUMNS:
+        return False
+    if not all(isinstance(column, Sized) for column in mapping.values()):
         return False
     ends = named_ends([str(key).encode(errors="replace") for key in mapping])
     return bool(ends) and len(set(map(len, mapping.values()))) == 1
 
 
-def from_array(array: np.ndarray, settings: Settings) -> Graph:
+def from_array(array: np.ndarray, settings: Settings) -> GivenGraph:
     array = np.asarray(array)
     rows, width = array.shape
-    if rows == width != 2 and not settings.columns:
+    if rows == width and width != 2 and not settings.columns:
         if width == 3:
             raise InputError(
                 "The array may be a matrix or three links with weights. "
@@ -51,7 +56,7 @@ def from_array(array: np.ndarray, settings: Settings) -> Graph:
     return graph
 
 
-def from_table(table: Any, settings: Settings) -> Graph:
+def from_table(table: Any, settings: Settings) -> GivenGraph:
     if hasattr(table, "iloc") and len(table) > 1 and _is_labelled_matrix(table, settings):
         return from_matrix(table.to_numpy(), settings, table.index)
     if hasattr(table, "items"):  # pandas, or a dict
@@ -64,7 +69,7 @@ def from_table(table: Any, settings: Settings) -> Graph:
 def _is_labelled_matrix(frame: Any, settings: Settings) -> bool:
     if settings.columns or not frame.index.equals(frame.columns):
         return False
-    # A few links, in columns without names, are numbered alike too.
+    # Two or three links in columns without names also have 0, 1, 2 as both index and columns.
     return len(frame) > 3 or list(frame.index) != list(range(len(frame)))
 
 
@@ -79,7 +84,7 @@ def _arrow_columns(table: Any) -> list[tuple[str, Any]]:
     return list(zip(table.column_names, table.columns, strict=True))
 
 
-def _from_columns(name: str, columns: list[tuple[str, Any]], settings: Settings) -> Graph:
+def _from_columns(name: str, columns: list[tuple[str, Any]], settings: Settings) -> GivenGraph:
     arrays = [_plain_array(column) for _, column in columns]
     skipped = Tally()
     try:
@@ -106,7 +111,7 @@ def _from_columns(name: str, columns: list[tuple[str, Any]], settings: Settings)
     keys = Keys(are_numbers=all(numbers))
     if any(arrays[end] is None for end in ends):
         keys = Keys(names_of(chain.from_iterable(columns[end][1] for end in ends), name))
-    return Graph(name, table, keys, remarks, skipped)
+    return GivenGraph(name, table, keys, remarks, skipped)
 
 
 def _plain_array(column: Any) -> Any:

@@ -12,7 +12,7 @@ from wikirank.readers.lists import links
 from wikirank.readers.lists.lines import ZERO_WEIGHTS
 from wikirank.readers.records import Tally
 
-#: Also keeps the line of a page with millions of links below the limit on lines.
+#: Lines are written for this many links at a time, which keeps each below the limit on length.
 _LINKS_AT_ONCE = 20_000
 
 
@@ -20,7 +20,7 @@ _LINKS_AT_ONCE = 20_000
 class LinkTable:
     """Some pages and links, already checked. An undirected link is listed both ways."""
 
-    #: The pages, lone ones included: an Arrow `large_binary` array of valid names (see `records`),
+    #: The pages, lone ones included: an Arrow `large_binary` array of valid names (see `names`),
     #: or a NumPy array of whole numbers from 0 up. Other tables may list the same page.
     names: Any
     #: NumPy int32 arrays of places in `names`.
@@ -33,16 +33,16 @@ class LinkTable:
 def link_table(
     names: Any, sources: Any, targets: Any, weights: Any, both_ways: Any, tally: Tally
 ) -> LinkTable:
-    """A table of links as they were listed, whose weights are finite and from 0 up.
+    """A table of links as they were listed, whose weights have passed `is_weight`.
 
     `names` may be a list of bytes. `both_ways` is a bool, or an array of one for each link.
     """
     import numpy as np
 
     if isinstance(names, list):
-        import pyarrow as pa
+        from wikirank.system.arrow import text_array
 
-        names = pa.array(names, pa.large_binary())
+        names = text_array(names)
     sources, targets = np.asarray(sources, np.int32), np.asarray(targets, np.int32)
     both_ways = np.asarray(both_ways, bool)
     if weights is not None:
@@ -60,12 +60,6 @@ def link_table(
         np.concatenate([targets, sources[back]]),
         None if weights is None else np.concatenate([weights, weights[back]]),
     )
-
-
-def bad_weight(weights: Any) -> int | None:
-    """The place of the first weight in a NumPy array that is negative, NaN or infinite."""
-    good = (weights >= 0) & (weights < float("inf"))
-    return None if good.all() else int(good.argmin())
 
 
 def as_lines(table: LinkTable, weighted: bool) -> Iterator[bytes]:
@@ -101,9 +95,10 @@ def content_stamp(table: LinkTable) -> tuple[int, str]:
     if isinstance(table.names, np.ndarray):
         parts = [table.names.astype(np.int64, copy=False)]
     elif len(table.names):
-        _, offsets, text = table.names.buffers()
-        ends = np.frombuffer(offsets, np.int64)[table.names.offset :][: len(table.names) + 1]
-        parts = [np.diff(ends), np.frombuffer(text, np.uint8)[ends[0] : ends[-1]]]
+        from wikirank.system.arrow import text_buffers
+
+        text, ends = text_buffers(table.names)
+        parts = [np.diff(ends), text]
     else:
         parts = []
     parts += [table.sources, table.targets, *([] if table.weights is None else [table.weights])]

@@ -10,29 +10,37 @@ import numpy as np
 from wikirank.readers.graphs import grid
 from wikirank.readers.graphs.conversion import numbered_lines, usual_remarks
 from wikirank.readers.graphs.naming import checked
-from wikirank.readers.link_table import LinkTable, bad_weight, link_table
+from wikirank.readers.link_table import LinkTable, link_table
+from wikirank.readers.link_weights import WEIGHT_REMEDY, is_weight
 from wikirank.readers.records import BadRecord, Tally, excerpt
 from wikirank.readers.remarks import Remarks
 from wikirank.readers.source import Source
 from wikirank.settings import Settings
 
 _REMEDY = "Mend it, or if it is a list of links add --format edges or --format adjacency."
+_HEAD_LINES = 2000
+#: Probabilities that were rounded to two places may miss a sum of 1 by this much.
+_ROUNDING = 0.02
 
 
 def describe(source: Source, head: bytes, settings: Settings) -> Remarks:
     rows = []
     with suppress(BadRecord):  # the head may stop in a row, and `tables` tells of any other fault
-        for _, row in _rows(enumerate(head.split(b"\n", 2000), 1), False)[1]:
+        for _, row in _rows(enumerate(head.split(b"\n", _HEAD_LINES), 1), False)[1]:
             rows.append(row)
     has_weights = any(not np.isin(row, (0, 1)).all() for row in rows)
     remarks = usual_remarks(False, "the value of each entry" if has_weights else None, settings)
     remarks.notes.insert(0, "it was read as a matrix whose rows link to its columns")
-    if rows and np.allclose(sum(rows), 1, atol=0.02) and not np.allclose(np.sum(rows, 1), 1, 0.02):
+    if rows and _sums_to_1(rows, axis=0) and not _sums_to_1(rows, axis=1):
         remarks.warnings.append(
             "the matrix's columns sum to 1 and its rows do not, but each row was read as the links "
             "of a page. If the columns are, transpose it"
         )
     return remarks
+
+
+def _sums_to_1(rows: list[Any], axis: int) -> bool:
+    return np.allclose(np.sum(rows, axis), 1, atol=_ROUNDING)
 
 
 def tables(source: Source, settings: Settings, tally: Tally) -> Iterator[LinkTable]:
@@ -58,7 +66,7 @@ def _rows(
     if header := grid.column_names([row for _, row in first]):
         names = checked(header[1])
         return names, _named_rows(chain(first[header[0] + 1 :], rows), names, weighted)
-    if len(first) > 1 and len(first[0][1]) == 1 < len(first[1][1]):  # its size
+    if len(first) > 1 and len(first[0][1]) == 1 < len(first[1][1]):  # a line with the size
         del first[0]
     size = len(grid.without_last_blank(first[0][1])) if first else 0
     numbers = (_numbers(number, row, size, weighted) for number, row in chain(first, rows))
@@ -86,6 +94,6 @@ def _numbers(line: int, cells: list[bytes], size: int, weighted: bool) -> Any:
         values = np.array([])
     if len(values) != size or any(cells[size:]) or np.isnan(values).any():
         raise BadRecord(f"line {line} of this matrix is not {size} numbers. {_REMEDY}")
-    if weighted and bad_weight(values) is not None:
-        raise BadRecord(f"line {line} has a negative or infinite weight. Mend it.")
+    if weighted and not is_weight(values).all():
+        raise BadRecord(f"line {line} has a negative or infinite weight. {WEIGHT_REMEDY}")
     return values

@@ -6,15 +6,22 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from wikirank.readers.link_table import LinkTable, bad_weight, link_table
+from wikirank.readers.link_table import LinkTable, link_table
+from wikirank.readers.link_weights import WEIGHT_COLUMN_REMEDY, bad_weight
 from wikirank.readers.lists import columns
 from wikirank.readers.lists.edges import BOTH_WAYS
 from wikirank.readers.lists.guessing.edge_forms import direction_column, usual_ends
+from wikirank.readers.names import NAME_RULE, NO_NAME_PATTERN
 from wikirank.readers.records import BadRecord, Tally, excerpt
 from wikirank.readers.remarks import Remarks
 from wikirank.settings import Settings
+from wikirank.system.arrow import TEXT, whole
 
-_SAMPLE_ROWS, _SAMPLE_COLUMNS = 200, 30
+#: The link columns are chosen by this much of the table.
+SAMPLE_ROWS = 200
+_SAMPLE_COLUMNS = 30
+#: Page numbers below this many times the count of link ends are marked in an array, not hashed.
+_DENSE_SPREAD = 4
 
 
 def choose_columns(frame: Any, settings: Settings) -> tuple[columns.Choice, Remarks]:
@@ -22,7 +29,8 @@ def choose_columns(frame: Any, settings: Settings) -> tuple[columns.Choice, Rema
     names = [name for name in frame.schema.names if not name.startswith("__index_level_")]
     if len(names) < 2:
         raise BadRecord(f"a table of links needs two columns. {columns.listed(names, len(names))}")
-    sample = [_texts(one[:_SAMPLE_ROWS]) for one in frame.columns[: len(names)][:_SAMPLE_COLUMNS]]
+    sampled = frame.columns[: min(len(names), _SAMPLE_COLUMNS)]
+    sample = [_texts(column[:SAMPLE_ROWS]) for column in sampled]
     rows = list(map(list, zip(*sample, strict=True)))
     usual, evident = usual_ends(names, rows)
     choice = columns.choose(names, len(names), settings, usual)
@@ -40,9 +48,9 @@ def choose_columns(frame: Any, settings: Settings) -> tuple[columns.Choice, Rema
         remarks.notes.append(columns.NO_WEIGHTS)
     if settings.directed or settings.undirected:
         direction = None
-    return choice._replace(
-        weight=weight if settings.weighted else None, direction=direction
-    ), remarks
+    if not settings.weighted:
+        weight = None
+    return choice._replace(weight=weight, direction=direction), remarks
 
 
 def frame_links(
@@ -52,12 +60,12 @@ def frame_links(
     names = frame.schema.names
     sources, targets = _array(frame.column(choice.source)), _array(frame.column(choice.target))
     ends = [_pages(sources, columns.label(choice.source, names), first_row, None)]
-    rows = None
+    rows = None  # the row of each target, where a row has several
     if pa.types.is_list(targets.type) or pa.types.is_large_list(targets.type):
         rows, targets = pc.list_parent_indices(targets).to_numpy(), pc.list_flatten(targets)
     ends.append(_pages(targets, columns.label(choice.target, names), first_row, rows))
     if ends[0].type != ends[1].type:
-        ends = [end.cast(pa.large_string()).cast(pa.large_binary()) for end in ends]
+        ends = [end.cast(pa.large_string()).cast(TEXT) for end in ends]
     pages, places = _numbered(pa.concat_arrays(ends))
     if not isinstance(pages, np.ndarray):
         _check_names(pages, places, len(sources), first_row, rows)
@@ -80,7 +88,7 @@ def frame_links(
 def _numbered(ends: Any) -> tuple[Any, Any]:
     """The distinct pages, and the place of each end among them."""
     is_integer = pa.types.is_integer(ends.type)
-    if is_integer and len(ends) and (numbers := ends.to_numpy()).max() < 4 * len(ends):
+    if is_integer and len(ends) and (numbers := ends.to_numpy()).max() < _DENSE_SPREAD * len(ends):
         # Numbers that lie close together are found faster by marking than by hashing.
         seen = np.zeros(numbers.max() + 1, bool)
         seen[numbers] = True
@@ -99,7 +107,7 @@ def _texts(column: Any) -> list[bytes]:
 
 
 def _array(column: Any) -> Any:
-    array = column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+    array = whole(column)
     return array.dictionary_decode() if pa.types.is_dictionary(array.type) else array
 
 
@@ -136,34 +144,32 @@ def _pages(column: Any, where: str, first_row: int, rows: Any) -> Any:
     if column.type == pa.int64() and (pc.min(column).as_py() or 0) >= 0:
         return column
     try:
-        return column.cast(pa.large_string()).cast(pa.large_binary())
+        return column.cast(pa.large_string()).cast(TEXT)
     except pa.ArrowException as error:
         raise BadRecord(f"{where} is not UTF-8 text ({error}). Make it text.") from None
 
 
 def _check_names(pages: Any, places: Any, count: int, first_row: int, rows: Any) -> None:
     """`places` are those of `count` sources, and then of the targets."""
-    bad = pc.match_substring_regex(pages, r"^$|[\t\r\n]").to_numpy(zero_copy_only=False)
+    bad = pc.match_substring_regex(pages, NO_NAME_PATTERN).to_numpy(zero_copy_only=False)
     if bad.any():
         row = place = int(bad[places].argmax())
         if place >= count:
             row = place - count if rows is None else rows[place - count]
         raise BadRecord(
-            f"link {first_row + row} has the name {excerpt(pages[int(places[place])].as_py())}, "
-            "which is empty or holds a tab or line break. Rename the page, or drop the row."
+            f"link {first_row + row} has the name {excerpt(pages[int(places[place])].as_py())}. "
+            f"{NAME_RULE} Rename the page, or drop the row."
         )
 
 
 def _weights(column: Any, where: str, first_row: int) -> Any:
-    remedy = (
-        "Give finite numbers from 0 up, name another column with --columns, "
-        "or leave out --weighted."
-    )
     try:
         numbers = column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
     except pa.ArrowException as error:
-        raise BadRecord(f"{where} holds no weights ({error}). {remedy}") from None
+        raise BadRecord(f"{where} holds no weights ({error}). {WEIGHT_COLUMN_REMEDY}") from None
     if (row := bad_weight(numbers)) is not None:
         value = column[row].as_py()
-        raise BadRecord(f"link {first_row + row} has the weight {value} in {where}. {remedy}")
+        raise BadRecord(
+            f"link {first_row + row} has the weight {value} in {where}. {WEIGHT_COLUMN_REMEDY}"
+        )
     return np.asarray(numbers)

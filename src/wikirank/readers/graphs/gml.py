@@ -1,10 +1,17 @@
-"""GML, read by networkx."""
+"""GML, parsed by networkx.
+
+networkx would refuse repeated links, and a mix of directions. So the text is first marked as a
+directed multigraph, and what it says itself is renamed: `directed` becomes `said_directed`.
+"""
 
 import re
+import warnings
 from collections.abc import Iterator
+from typing import Any
 
 from wikirank.readers.graphs import documents
 from wikirank.readers.graphs.conversion import usual_remarks
+from wikirank.readers.graphs.documents import LABEL_ATTRIBUTES, WEIGHT_ATTRIBUTES, Edge, first_of
 from wikirank.readers.link_table import LinkTable
 from wikirank.readers.records import Tally
 from wikirank.readers.remarks import Remarks
@@ -28,21 +35,28 @@ def describe(source: Source, head: bytes, settings: Settings) -> Remarks:
 
 
 def tables(source: Source, settings: Settings, tally: Tally) -> Iterator[LinkTable]:
+    graph = _parsed(documents.decoded(documents.whole_text(source)))
+    labels = {id: str(first_of(data, LABEL_ATTRIBUTES, "")) for id, data in graph.nodes(data=True)}
+    yield documents.graph_table(labels, _edges(graph), settings, tally)
+
+
+def _parsed(text: str) -> Any:
     import networkx
 
-    text = _TO_MEND.sub(_mended, documents.decoded(documents.whole_text(source)))
-    with documents.explaining("GML"):
-        graph = networkx.parse_gml(text, label=None)
-    directed = bool(graph.graph.get("said_directed"))
-    undirected = [
-        not data.get("said_directed", directed) for *_, data in graph.edges(data=True)
-    ]  # Gephi may say it for each link only
-    keyed = networkx.MultiDiGraph()
-    keyed.add_nodes_from(graph.nodes(data=True))
-    keyed.add_edges_from(
-        (start, end, key, data) for key, (start, end, data) in enumerate(graph.edges(data=True))
-    )
-    yield documents.graph_table(keyed, undirected.__getitem__, settings, tally)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return networkx.parse_gml(_TO_MEND.sub(_mended, text), label=None)
+    except MemoryError:
+        raise
+    except Exception as error:  # networkx lets all kinds of errors out of a broken document
+        raise documents.unreadable("GML", error) from None
+
+
+def _edges(graph: Any) -> Iterator[Edge]:
+    directed_by_default = graph.graph.get("said_directed")
+    for source, target, data in graph.edges(data=True):
+        directed = data.get("said_directed", directed_by_default)  # Gephi says it for each link
+        yield Edge(source, target, first_of(data, WEIGHT_ATTRIBUTES, 1), not directed)
 
 
 def _mended(found: re.Match[str]) -> str:

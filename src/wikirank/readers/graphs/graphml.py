@@ -1,4 +1,4 @@
-"""GraphML, read by networkx."""
+"""GraphML. Nested graphs become one, and a link to a port is a link to its node."""
 
 import re
 from collections.abc import Iterator
@@ -6,14 +6,13 @@ from typing import Any
 
 from wikirank.readers.graphs import documents
 from wikirank.readers.graphs.conversion import usual_remarks
+from wikirank.readers.graphs.documents import LABEL_ATTRIBUTES, WEIGHT_ATTRIBUTES, Edge, first_of
+from wikirank.readers.graphs.xml_tree import graph_element
 from wikirank.readers.link_table import LinkTable
 from wikirank.readers.records import Tally
 from wikirank.readers.remarks import Remarks
 from wikirank.readers.source import Source
 from wikirank.settings import Settings
-
-_NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
-_USED = ("weight", "value", "name", "label")
 
 
 def describe(source: Source, head: bytes, settings: Settings) -> Remarks:
@@ -24,52 +23,55 @@ def describe(source: Source, head: bytes, settings: Settings) -> Remarks:
 
 
 def tables(source: Source, settings: Settings, tally: Tally) -> Iterator[LinkTable]:
-    import networkx
-
-    root = documents.safe_xml(documents.whole_text(source))
-    graph = documents.only_graph(root)
-    documents.check_ends(graph)
-    undirected = _flatten(graph)
-    _keep_used_attributes(root)
-    with documents.explaining("GraphML"):
-        text = documents.serialized(root, _NAMESPACE)
-        read = networkx.parse_graphml(text, force_multigraph=True)
-    yield documents.graph_table(read, undirected.__getitem__, settings, tally)
+    outer = graph_element(source)
+    graphs = list(outer.iter("graph"))
+    if any(graph.find("hyperedge") is not None for graph in graphs):
+        raise documents.unreadable("GraphML", "hyperedges are not supported")
+    names, edge_defaults = _keys(outer.getparent())
+    default_weight = first_of(edge_defaults, WEIGHT_ATTRIBUTES, 1)
+    edges = (edge for graph in graphs for edge in _edges(graph, names, default_weight))
+    yield documents.graph_table(_labels(graphs, names), edges, settings, tally)
 
 
-def _flatten(graph: Any) -> list[bool]:
-    """Make one directed graph of nested ones, and number its links. Which were undirected?."""
-    undirected = []
-    for number, edge in enumerate(graph.iter("edge")):
-        by_default = edge.getparent().get("edgedefault") == "undirected"
-        directed = edge.attrib.pop("directed", None)
-        undirected.append(directed in ("false", "0") if directed else by_default)
-        edge.set("id", str(number))
-    for inner in graph.findall(".//graph"):
-        graph.extend(list(inner.iterchildren("node", "edge", "hyperedge")))
-        inner.getparent().attrib.pop("yfiles.foldertype", None)
-        inner.getparent().remove(inner)
-    graph.set("edgedefault", "directed")
-    return undirected
+def _keys(root: Any) -> tuple[dict[str, str], dict[str, str]]:
+    """The name of each attribute that is read, by its key's id, and the defaults for edges."""
+    names, scopes, defaults = {}, {}, {}
+    for key in root.iterchildren("key"):
+        id = key.get("id")
+        name = key.get("attr.name", id or "")
+        if name.lower() in LABEL_ATTRIBUTES + WEIGHT_ATTRIBUTES:
+            names[id], scopes[id] = name, key.get("for")
+            if (default := key.findtext("default")) is not None:
+                defaults[id] = default
+    return names, {names[id]: default for id, default in defaults.items() if scopes[id] == "edge"}
 
 
-def _keep_used_attributes(root: Any) -> None:
-    """Colours and the like would only give networkx more to stumble over."""
-    used = set()
-    for key in root.findall("key"):
-        if key.get("attr.name", key.get("id", "")).lower() in _USED:
-            key.set("attr.name", key.get("attr.name", key.get("id")))
-            key.set("attr.type", "string")
-            used.add(key.get("id"))
-        else:
-            root.remove(key)
-    for data in root.findall(".//data"):
-        # yEd keeps a node's label among its graphics.
-        if label := data.findtext(".//NodeLabel"):
-            data.clear()
-            data.set("key", "yed-label")
-            data.text = label
-        elif data.get("key") not in used:
-            data.getparent().remove(data)
-    label_key = {"id": "yed-label", "for": "node", "attr.name": "label", "attr.type": "string"}
-    root.insert(0, root.makeelement("key", label_key))
+def _labels(graphs: list[Any], names: dict[str, str]) -> dict[str, str]:
+    """A node that is declared twice has the attributes of both declarations."""
+    nodes: dict[str, dict[str, str]] = {}
+    for graph in graphs:
+        for node in graph.iterchildren("node"):
+            if node.get("yfiles.foldertype") == "group" and node.find("graph") is None:
+                raise documents.unreadable("GraphML", f"the group {node.get('id')!r} has no graph")
+            nodes.setdefault(node.get("id"), {}).update(_attributes(node, names))
+    return {id: first_of(attributes, LABEL_ATTRIBUTES, "") for id, attributes in nodes.items()}
+
+
+def _edges(graph: Any, names: dict[str, str], default_weight: Any) -> Iterator[Edge]:
+    undirected_by_default = graph.get("edgedefault") == "undirected"
+    for edge in graph.iterchildren("edge"):
+        directed = edge.get("directed")
+        undirected = directed in ("false", "0") if directed else undirected_by_default
+        weight = first_of(_attributes(edge, names), WEIGHT_ATTRIBUTES, default_weight)
+        yield Edge(edge.get("source"), edge.get("target"), weight, undirected)
+
+
+def _attributes(element: Any, names: dict[str, str]) -> dict[str, str]:
+    attributes = {}
+    for data in element.iterchildren("data"):
+        if len(data):  # it holds elements, such as the graphics among which yEd keeps a label
+            if label := data.findtext(".//NodeLabel"):
+                attributes["label"] = label
+        elif name := names.get(data.get("key")):
+            attributes[name] = data.text or ""
+    return attributes

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from wikirank.readers.graphs.conversion import both_ways, check_pages, usual_remarks
-from wikirank.readers.link_table import LinkTable, bad_weight, link_table
+from wikirank.readers.link_table import LinkTable, link_table
+from wikirank.readers.link_weights import WEIGHT_REMEDY, bad_weight
 from wikirank.readers.lists.edges import DROPPED
 from wikirank.readers.records import BadRecord, Tally, excerpt
 from wikirank.readers.remarks import Remarks
@@ -60,8 +61,7 @@ def tables(source: Source, settings: Settings, tally: Tally) -> Iterator[LinkTab
         line = first.count(b"\n", 0, header.end()) + place + 2
         raise BadRecord(
             f"{f'line {line}, ' if is_sparse else ''}entry ({sources[place] + 1}, "
-            f"{targets[place] + 1}) has the weight {values[place]}. Give finite numbers from 0 "
-            "up, or leave out --weighted."
+            f"{targets[place] + 1}) has the weight {values[place]}. {WEIGHT_REMEDY}"
         )
     if drop := settings.drop_edges:
         kept = ~((drop[0] <= values) & (values < drop[1]))
@@ -82,6 +82,7 @@ def _entries(header: re.Match[bytes], body: Iterator[bytes]) -> tuple[Any, Any, 
     field = b"pattern" if field == b"pattern" else b"real"
     text = io.BytesIO()
     text.write(b"%%%%MatrixMarket matrix %s %s %s\n" % (storage, field, symmetry))
+    # Empty comments keep the line numbers in SciPy's messages right.
     text.write(b"%\n" * (header[0].count(b"\n") - 1) + header["sizes"])
     text.writelines(body)
     text.write(b"\n")

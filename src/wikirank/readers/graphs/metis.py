@@ -7,7 +7,8 @@ import numpy as np
 
 from wikirank.readers.graphs.conversion import at_line, numbered_lines, usual_remarks
 from wikirank.readers.graphs.recognition import metis_header
-from wikirank.readers.link_table import LinkTable, bad_weight, link_table
+from wikirank.readers.link_table import LinkTable, link_table
+from wikirank.readers.link_weights import WEIGHT_REMEDY, is_weight
 from wikirank.readers.records import BadRecord, Tally, excerpt
 from wikirank.readers.remarks import Remarks
 from wikirank.readers.source import Source
@@ -21,11 +22,13 @@ def describe(source: Source, head: bytes, settings: Settings) -> Remarks:
     first = next((line for line in lines if line[:1] not in b"%"), b"")
     if not (header := metis_header(first)):
         raise BadRecord(f"{excerpt(first)} is not the counts of pages and links. {_REMEDY}")
-    return usual_remarks(False, "the number after each link" if header[3] > 1 else None, settings)
+    *_, numbers_a_link = header
+    weights = "the number after each link" if numbers_a_link > 1 else None
+    return usual_remarks(False, weights, settings)
 
 
 def tables(source: Source, settings: Settings, tally: Tally) -> Iterator[LinkTable]:
-    lines = (one for one in numbered_lines(source, tally) if not one[1].startswith(b"%"))
+    lines = ((number, line) for number, line in numbered_lines(source, tally) if line[:1] != b"%")
     first = next((line for _, line in lines if line), b"")
     pages, links, before, step = metis_header(first) or (0, 0, 0, 1)
     degrees, targets, weights = array("q"), array("q"), array("d")
@@ -41,18 +44,19 @@ def tables(source: Source, settings: Settings, tally: Tally) -> Iterator[LinkTab
         except ValueError:
             problem = f"{excerpt(line)} is no list of pages from 1 to {pages:,}. {_REMEDY}"
             raise at_line(source, number, problem) from None
-        if settings.weighted and values and bad_weight(np.array(values)) is not None:
-            raise at_line(source, number, "a weight is negative or not finite. Mend it.")
+        if settings.weighted and not all(map(is_weight, values)):
+            raise at_line(source, number, f"a weight is negative or not finite. {WEIGHT_REMEDY}")
         degrees.append(len(row))
         targets.extend(row)
         weights.extend(values)
     sources, places = np.repeat(np.arange(len(degrees)), degrees), np.array(targets) - 1
-    # Each link is listed at both its ends. The blank lines of the last lone pages are easily lost.
+    # Each link is listed at both its ends, but a self link only once.
     if len(degrees) > pages or len(places) + np.count_nonzero(sources == places) != 2 * links:
         raise BadRecord(
             f"as a METIS graph it declares {pages:,} pages and {links:,} links, but lists "
             f"{len(degrees):,} and {len(places) // 2:,}. {_REMEDY}"
         )
+    # Lone pages at the end are blank lines, which are easily lost, so up to half may be missing.
     if pages > 2 * len(degrees):
         raise BadRecord(f"it declares {pages:,} pages, but lists {len(degrees):,}. {_REMEDY}")
     used = weights if settings.weighted and step > 1 else None

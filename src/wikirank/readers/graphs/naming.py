@@ -4,9 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from wikirank.readers.names import BREAKS, NAME_RULE, NOT_UTF8, is_name, is_utf8
 from wikirank.readers.records import BadRecord, excerpt
 
-_BREAKS = re.compile(rb"\s*[\t\r\n]\s*")
+_PADDED_BREAK = re.compile(rb"\s*%s\s*" % BREAKS.pattern)
 
 
 def page_names(ids: Sequence[bytes], labels: Sequence[bytes]) -> list[bytes]:
@@ -15,7 +16,8 @@ def page_names(ids: Sequence[bytes], labels: Sequence[bytes]) -> list[bytes]:
     >>> page_names([b"1", b"2", b"3", b"4"], [b"Oslo", b"Paris", b"Paris", b""])
     [b'Oslo', b'Paris (2)', b'Paris (3)', b'4']
     """
-    names = [_BREAKS.sub(b" ", label.strip()) or id for id, label in zip(ids, labels, strict=True)]
+    one_line_labels = (_PADDED_BREAK.sub(b" ", label.strip()) for label in labels)
+    names = [label or id for id, label in zip(ids, one_line_labels, strict=True)]
     counts = Counter(names)
     if len(counts) == len(names):
         return checked(names)
@@ -27,13 +29,8 @@ def page_names(ids: Sequence[bytes], labels: Sequence[bytes]) -> list[bytes]:
 
 def checked(names: list[bytes]) -> list[bytes]:
     for name in names:
-        if not name or b"\t" in name or b"\n" in name or b"\r" in name:
-            raise BadRecord(
-                f"the page name {excerpt(name)} is empty or holds a tab or line break. Rename it."
-            )
-        if not name.isascii() and name.decode(errors="ignore").encode() != name:
-            raise BadRecord(
-                f"{excerpt(name)} is not UTF-8. "
-                "Name the file's encoding, for example --encoding cp1252."
-            )
+        if not is_name(name):
+            raise BadRecord(f"a page is named {excerpt(name)}. {NAME_RULE} Rename it.")
+        if not is_utf8(name):
+            raise BadRecord(f"{excerpt(name)} {NOT_UTF8}")
     return names

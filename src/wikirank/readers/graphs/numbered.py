@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from wikirank.readers.graphs.naming import page_names
 from wikirank.readers.link_table import LinkTable
@@ -12,6 +11,7 @@ from wikirank.readers.lists import edges, lines
 from wikirank.readers.lists.layout import ListLayout
 from wikirank.readers.records import BadRecord, Tally, excerpt
 from wikirank.readers.source import Source
+from wikirank.system.arrow import text_array
 
 
 class NumberedPages:
@@ -25,7 +25,7 @@ class NumberedPages:
         self._numbers = numbers[order]
         if len(again := self._numbers[1:][np.diff(self._numbers) == 0]):
             raise BadRecord(f"two pages have the number {again[0]}. Give each its own.")
-        self._names = pa.array(page_names(ids, labels), pa.large_binary()).take(order)
+        self._names = text_array(page_names(ids, labels)).take(order)
 
     def alone(self) -> LinkTable:
         """Every page, so that those without links count too."""

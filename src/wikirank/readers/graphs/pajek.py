@@ -1,9 +1,6 @@
-"""Pajek networks, whose lines networkx reads.
+"""Pajek networks: a section of numbered vertices, and then sections of links between them."""
 
-It is given one section at a time. Of a whole file it would need a line for every vertex, merge
-vertices with one label, and take the edges that follow arcs for arcs.
-"""
-
+import math
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -13,7 +10,8 @@ import numpy as np
 from wikirank.readers.graphs import documents
 from wikirank.readers.graphs.conversion import both_ways, check_pages, usual_remarks
 from wikirank.readers.graphs.naming import page_names
-from wikirank.readers.link_table import LinkTable, bad_weight, link_table
+from wikirank.readers.link_table import LinkTable, link_table
+from wikirank.readers.link_weights import WEIGHT_REMEDY, is_weight
 from wikirank.readers.lists.lines import is_number
 from wikirank.readers.records import BadRecord, Tally
 from wikirank.readers.remarks import Remarks
@@ -21,7 +19,14 @@ from wikirank.readers.source import Source
 from wikirank.settings import Settings
 
 _HEADING = re.compile(r"^[ \t]*\*(\w+)(.*)$", re.MULTILINE)
-_SECTIONS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
+_LINK_SECTIONS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
+#: In a project file these follow the network.
+_PROJECT_SECTIONS = ("partition", "vector", "permutation", "cluster")
+#: A field of a vertex's line. Only double quotes are special, and nothing escapes them.
+_FIELD = re.compile(r'(?:"[^"]*"|[^" \t\r])+')
+
+#: A section's kind, the rest of its heading, and its lines.
+Section = tuple[str, str, list[str]]
 
 
 def describe(source: Source, head: bytes, settings: Settings) -> Remarks:
@@ -35,30 +40,16 @@ def tables(source: Source, settings: Settings, tally: Tally) -> Iterator[LinkTab
     sections = list(_sections(documents.decoded(documents.whole_text(source))))
     if not sections or sections[0][0] != "vertices":
         raise BadRecord("a Pajek network starts with *Vertices, and this does not. Check --format.")
-    with documents.explaining("Pajek"):
-        names = _names(*sections[0][1:])
-    links: list[tuple[int, int, float, bool]] = []
-    for kind, _, lines in sections[1:]:
-        if kind in ("partition", "vector", "permutation", "cluster"):  # the rest of a project
-            break
-        if kind not in _SECTIONS:
-            raise BadRecord(f"its section *{kind} is not read. Save one network to a file.")
-        mirror = both_ways(kind.startswith("edges"), settings)
-        with documents.explaining("Pajek"):
-            links += [(*link, mirror) for link in _links(kind, lines, len(names))]
-    sources, targets, weights, mirrors = ([link[field] for link in links] for field in range(4))
-    if settings.weighted and (bad := bad_weight(np.array(weights))) is not None:
-        raise BadRecord(
-            f"the link from {sources[bad] + 1} to {targets[bad] + 1} has the weight "
-            f"{weights[bad]}. Give a finite number from 0 up, or leave out --weighted."
-        )
-    yield link_table(
-        names, sources, targets, weights if settings.weighted else None, mirrors, tally
-    )
+    (_, heading, vertex_lines), *later_sections = sections
+    try:
+        names = _names(heading, vertex_lines)
+        table = _table(names, later_sections, settings, tally)
+    except ValueError as error:
+        raise documents.unreadable("Pajek", error) from None
+    yield table
 
 
-def _sections(text: str) -> Iterator[tuple[str, str, list[str]]]:
-    """Each section's kind, the rest of its heading, and its lines."""
+def _sections(text: str) -> Iterator[Section]:
     parts = _HEADING.split(text)[1:]
     for kind, rest, body in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
         lines = [line for line in map(str.strip, body.split("\n")) if line[:1] not in "%#"]
@@ -66,60 +57,75 @@ def _sections(text: str) -> Iterator[tuple[str, str, list[str]]]:
             yield kind.lower(), rest, lines
 
 
-def _parsed(lines: list[str]) -> Any:
-    import networkx
-
-    return networkx.parse_pajek(lines)
-
-
 def _names(heading: str, lines: list[str]) -> Any:
+    if not heading.split():
+        raise ValueError("*Vertices has no count")
     count = int(heading.split()[0])
     check_pages(count)
     labels = {}
     for line in lines:
         if len(line.split()) > 1:
-            ((label, data),) = _parsed(["*vertices 1", _escaped(line)]).nodes(data=True)
-            labels[_place(data["id"], count)] = label.encode()
+            fields = [field.replace('"', "") for field in _FIELD.findall(line)]
+            if line.count('"') % 2 or len(fields) < 2:
+                raise ValueError(f"{line!r} is not a number and a label, with its quotes closed")
+            labels[_place(fields[0], count)] = fields[1].encode()
     if not labels:
         return np.arange(1, count + 1)
     ids = [b"%d" % number for number in range(1, count + 1)]
     return page_names(ids, [labels.get(place, b"") for place in range(count)])
 
 
-def _escaped(line: str) -> str:
-    """networkx splits as a shell does, but to Pajek only double quotes are special."""
-    return re.sub(r"\"[^\"]*\"|['\\]", lambda found: _plain(found[0]), line)
+def _table(names: Any, sections: list[Section], settings: Settings, tally: Tally) -> LinkTable:
+    count = len(names)
+    sources, targets, weights, mirror = [], [], [], []
+    for kind, _, lines in sections:
+        if kind in _PROJECT_SECTIONS:
+            break
+        if kind not in _LINK_SECTIONS:
+            raise BadRecord(f"its section *{kind} is not read. Save one network to a file.")
+        undirected = both_ways(kind.startswith("edges"), settings)
+        for source, target, weight in _links(kind, lines, count):
+            sources.append(_place(_unquoted(source), count))
+            targets.append(_place(_unquoted(target), count))
+            if settings.weighted and not is_weight(weight):
+                raise BadRecord(
+                    f"the link from {source} to {target} has the weight {weight}. {WEIGHT_REMEDY}"
+                )
+            weights.append(weight)
+            mirror.append(undirected)
+    return link_table(
+        names, sources, targets, weights if settings.weighted else None, mirror, tally
+    )
 
 
-def _plain(text: str) -> str:
-    return text.replace("\\", "\\\\") if text.startswith('"') else "\\" + text
-
-
-def _links(kind: str, lines: list[str], count: int) -> Iterator[tuple[int, int, float]]:
-    rows = [line.split() for line in lines]
+def _links(kind: str, lines: list[str], count: int) -> Iterator[tuple[str, str, float]]:
+    """The source and the target of each link in a section, as they are written, and its weight."""
+    rows = map(str.split, lines)
     if kind == "matrix":
-        if len(rows) != count or any(len(row) != count for row in rows):
+        if len(lines) != count or any(len(line.split()) != count for line in lines):
             raise ValueError(f"its matrix is not {count} by {count}")
-        arcs = [
-            f"{source} {target} {value}"
-            for source, row in enumerate(rows, 1)
-            for target, value in enumerate(row, 1)
-            if float(value)
-        ]
+        for source, row in enumerate(rows, 1):
+            for target, weight in enumerate(map(float, row), 1):
+                if weight:
+                    yield str(source), str(target), weight
     elif kind.endswith("list"):
-        arcs = [f"{row[0]} {target}" for row in rows for target in row[1:]]
+        yield from ((row[0], target, 1.0) for row in rows for target in row[1:])
     else:
-        # networkx takes a weight that it cannot read for none. A word there starts the style.
-        arcs = [" ".join([*row[:2], *map(_weight, row[2:3])]) for row in rows]
-    graph = _parsed(["*vertices 0", "*arcs", *arcs])
-    if graph.number_of_edges() != len(arcs):
-        raise ValueError("a link has only one end")
-    for source, target, weight in graph.edges(data="weight", default=1.0):
-        yield _place(source, count), _place(target, count), weight
+        for row in rows:
+            if len(row) < 2:
+                raise ValueError("a link has only one end")
+            yield row[0], row[1], _weight(row[2]) if len(row) > 2 else 1.0
 
 
-def _weight(text: str) -> str:
-    return text if text[0].isalpha() or is_number(text.encode()) else "nan"
+def _weight(field: str) -> float:
+    """A word in the weight's place starts the link's style, as in `1 2 c Blue`."""
+    if is_number(field.encode()):
+        return float(field)
+    return 1.0 if field[0].isalpha() else math.nan
+
+
+def _unquoted(field: str) -> str:
+    return field[1:-1] if field[0] in "\"'" and field[-1] == field[0] else field
 
 
 def _place(vertex: str, count: int) -> int:

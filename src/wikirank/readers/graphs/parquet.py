@@ -9,21 +9,21 @@ import pyarrow as pa
 from pyarrow import parquet
 
 from wikirank.readers.files.unpack import seekable
-from wikirank.readers.graphs.frames import choose_columns, frame_links
+from wikirank.readers.graphs.frames import SAMPLE_ROWS, choose_columns, frame_links
 from wikirank.readers.link_table import LinkTable
-from wikirank.readers.lists import columns
 from wikirank.readers.records import BadRecord, Tally
 from wikirank.readers.remarks import Remarks
 from wikirank.readers.source import Source
 from wikirank.settings import Settings
 
 _BATCH_ROWS = 1 << 20
+#: The first columns of what --export writes.
 _EXPORTED = ["name", "rank", "position"]
 
 
 def describe(source: Source, head: bytes, settings: Settings) -> Remarks:
     with _opened(source) as file:
-        choice, remarks = _choice(file, settings)
+        choice, remarks = choose_columns(_first_rows(file), settings)
         if remarks.column_names[:3] == _EXPORTED and not settings.columns:
             raise BadRecord("this is a table of ranks, not of links. Give the graph as input.")
         frame_links(_first_rows(file), choice, settings, Tally())
@@ -32,12 +32,12 @@ def describe(source: Source, head: bytes, settings: Settings) -> Remarks:
 
 def tables(source: Source, settings: Settings, tally: Tally) -> Iterator[LinkTable]:
     with _opened(source) as file:
-        choice, remarks = _choice(file, settings)
+        choice, remarks = choose_columns(_first_rows(file), settings)
         places = [choice.source, choice.target, choice.weight, choice.direction]
         wanted = {place: remarks.column_names[place] for place in places if place is not None}
         row = 1
         for batch in file.iter_batches(_BATCH_ROWS, columns=list(wanted.values())):
-            # The columns that were not read stay as blanks, so that messages count them.
+            # Unread columns stay as blanks, so that column numbers in messages hold.
             arrays = [
                 batch.column(name) if place in wanted else pa.nulls(len(batch))
                 for place, name in enumerate(remarks.column_names)
@@ -47,12 +47,8 @@ def tables(source: Source, settings: Settings, tally: Tally) -> Iterator[LinkTab
             row += len(batch)
 
 
-def _choice(file: Any, settings: Settings) -> tuple[columns.Choice, Remarks]:
-    return choose_columns(_first_rows(file), settings)
-
-
 def _first_rows(file: Any) -> Any:
-    return next(file.iter_batches(200), None) or file.schema_arrow.empty_table()
+    return next(file.iter_batches(SAMPLE_ROWS), None) or file.schema_arrow.empty_table()
 
 
 @contextmanager

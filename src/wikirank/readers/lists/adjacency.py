@@ -1,11 +1,11 @@
 """Adjacency lists, a page and its links on each line, and page lists."""
 
-import re
 from collections.abc import Iterator
 
 from wikirank.readers.lists import brackets, cells, lines
 from wikirank.readers.lists.layout import ListLayout
 from wikirank.readers.lists.links import both_ways
+from wikirank.readers.names import BREAKS
 from wikirank.readers.records import Page, Tally
 
 
@@ -23,12 +23,12 @@ def _pages(chunk: bytes, layout: ListLayout, tally: Tally) -> Iterator[Page]:
             problem = "is not a page and its links, written as on the first lines. Mend the line."
             raise lines.bad_line(line, chunk, problem)
         name, links, weights = found
+        # This quick test spares most lines the search. In brackets a break may be written as "\t".
+        may_hold_breaks = in_brackets or b"\r" in line or (may_hold_tabs and b"\t" in line)
         if not name:
             if links:
                 tally[lines.NO_FIRST_NAME] += 1
-        elif (in_brackets or b"\r" in line or (may_hold_tabs and b"\t" in line)) and re.search(
-            rb"[\t\r\n]", b"".join([name, *links])
-        ):
+        elif may_hold_breaks and BREAKS.search(b"".join([name, *links])):
             tally[lines.BAD_NAMES] += 1
         elif layout["weighted"] and weights:
             values = [lines.weight(text, line, chunk) for text in weights]

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from wikirank.readers.lists import cells, lines
 from wikirank.readers.lists.layout import ListLayout
+from wikirank.readers.names import BREAKS, is_utf8
 from wikirank.readers.records import Page, Tally
 
 DROPPED = "links: third column in the dropped range"
@@ -23,7 +24,7 @@ BOTH_WAYS = (b"undirected", b"mutual")
 _WEIGHT_ATTRIBUTE = re.compile(rb"""["']weight["']\s*:\s*(?:np\.\w+\()?([^,})]*)""")
 
 
-class Columns(NamedTuple):
+class ListedLinks(NamedTuple):
     """Some links of an edge list. Those without a direction are listed both ways."""
 
     sources: list[bytes]
@@ -47,7 +48,8 @@ def read(chunk: bytes, layout: ListLayout, tally: Tally) -> Iterator[Page]:
         yield Page(name, [])
 
 
-def columns(chunk: bytes, layout: ListLayout, tally: Tally) -> Columns:
+def columns(chunk: bytes, layout: ListLayout, tally: Tally) -> ListedLinks:
+    """The links in a chunk, split all at once if its lines are regular."""
     # Comments and a header at the top must not send a whole chunk the slow way.
     top = lines.top_length(chunk, layout)
     if found := _all_at_once(chunk[top:], layout):
@@ -72,7 +74,7 @@ def as_regular(chunk: bytes, layout: ListLayout) -> tuple[bytes, bytes, int] | N
 
     Fields may still be empty, and weights bad.
     """
-    if not (layout["regular"] and lines.is_utf8(chunk)):
+    if not (layout["regular"] and is_utf8(chunk)):
         return None
     if b"\r" in chunk:
         chunk = chunk.replace(b"\r\n", b"\n")
@@ -90,6 +92,7 @@ def as_regular(chunk: bytes, layout: ListLayout) -> tuple[bytes, bytes, int] | N
 
 
 def _needs_care(chunk: bytes, layout: ListLayout) -> bool:
+    """Whether the chunk may hold comments, headers, quotes, mixed directions or padding."""
     separator = layout["separator"].encode()
     headers = (header.encode() for header in layout["headers"])
     # Each slow search for several bytes comes after a fast one for a single byte.
@@ -118,7 +121,7 @@ def _changes_direction(lowered: bytes, layout: ListLayout) -> bool:
     return not lowered.count(b"undirected") == lowered.count(b"directed") == rows
 
 
-def _all_at_once(chunk: bytes, layout: ListLayout) -> Columns | None:
+def _all_at_once(chunk: bytes, layout: ListLayout) -> ListedLinks | None:
     if not (regular := as_regular(chunk, layout)):
         return None
     text, separator, width = regular
@@ -130,18 +133,19 @@ def _all_at_once(chunk: bytes, layout: ListLayout) -> Columns | None:
             weights = list(map(float, fields[column::width]))
         except ValueError:
             return None
+        # Zeros are counted, and bad weights refused, line by line.
         if not (min(weights) > 0 and math.isfinite(sum(weights))):
             return None
-    return Columns(sources, targets, [], weights) if all(sources) and all(targets) else None
+    return ListedLinks(sources, targets, [], weights) if all(sources) and all(targets) else None
 
 
-def _line_by_line(chunk: bytes, layout: ListLayout, tally: Tally) -> Columns:
+def _line_by_line(chunk: bytes, layout: ListLayout, tally: Tally) -> ListedLinks:
     chunk = cells.with_whole_rows(chunk, layout, tally)
     weighs = layout["weight_column"] is not None or layout["attributes"]
-    sources, targets, loose, weights = found = Columns([], [], [], [] if weighs else None)
+    sources, targets, loose, weights = found = ListedLinks([], [], [], [] if weighs else None)
     drop, direction = layout["drop"], layout["direction_column"]
     for line, row, source, target in _rows(chunk, layout, tally):
-        if drop and drop[0] <= _third(row, layout, line, chunk) < drop[1]:
+        if drop and drop[0] <= _third_column(row, layout, line, chunk) < drop[1]:
             tally[DROPPED] += 1
             loose += source, target
             continue
@@ -176,12 +180,12 @@ def _rows(
                 row = line.split()  # a line typed into a TSV file, with spaces
             row += [b""] * (needed - len(row))
         source, target = ends(row)
+        # This quick test spares most lines the search.
+        may_hold_breaks = b"\r" in line or (may_hold_tabs and b"\t" in line)
         if not source:
             if any(row):
                 tally[lines.NO_FIRST_NAME] += 1
-        elif (b"\r" in line or (may_hold_tabs and b"\t" in line)) and any(
-            b"\t" in name or b"\r" in name for name in (source, target)
-        ):
+        elif may_hold_breaks and BREAKS.search(source + target):
             tally[lines.BAD_NAMES] += 1
         elif not target:
             tally[ONE_NAME] += 1
@@ -206,7 +210,7 @@ def _weight(row: list[bytes], layout: ListLayout, line: bytes, chunk: bytes) -> 
     return lines.weight(attribute[1].strip(), line, chunk) if attribute else 1.0
 
 
-def _third(row: list[bytes], layout: ListLayout, line: bytes, chunk: bytes) -> float:
+def _third_column(row: list[bytes], layout: ListLayout, line: bytes, chunk: bytes) -> float:
     column = min({0, 1, 2}.difference(layout["link_columns"]))
     try:
         return float(_field(row, column).replace(b",", b"."))

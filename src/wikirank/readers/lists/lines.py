@@ -2,13 +2,14 @@
 
 import csv
 import io
-import math
 import re
 from codecs import BOM_UTF8
 from collections.abc import Iterator
 from itertools import filterfalse
 
+from wikirank.readers.link_weights import WEIGHT_COLUMN_REMEDY, float_or_nan, is_weight
 from wikirank.readers.lists.layout import ListLayout
+from wikirank.readers.names import NOT_UTF8, is_utf8
 from wikirank.readers.records import BadRecord, Tally, excerpt
 
 COMMENT_STARTS = (b"#", b"% ", b"%%", b"%\t")
@@ -54,9 +55,11 @@ def records(chunk: bytes, layout: ListLayout, tally: Tally) -> Iterator[bytes]:
 
 def top_length(chunk: bytes, layout: ListLayout) -> int:
     """How many bytes at the chunk's start are comments and headers."""
+    if layout["hash_names"]:  # a line that starts with "#" may then be a link
+        return 0
     headers = {header.encode() for header in layout["headers"]}
     length = 0
-    for line in () if layout["hash_names"] else io.BytesIO(chunk):
+    for line in io.BytesIO(chunk):
         if not (line.startswith(COMMENT_STARTS) or line.rstrip() in headers):
             break
         length += len(line)
@@ -94,23 +97,16 @@ def is_number(text: bytes) -> bool:
 
 
 def weight(text: bytes, line: bytes, chunk: bytes, decimal_comma: bool = False) -> float:
-    """A weight from 0 up. `line` and `chunk` are where it stands."""
-    if b"." in text if decimal_comma else _THOUSANDS.fullmatch(text):
+    """The weight in a field. Its `line` and `chunk` are needed to locate an error."""
+    is_ambiguous = b"." in text if decimal_comma else _THOUSANDS.fullmatch(text)
+    if is_ambiguous:
         problem = f"has the weight {excerpt(text)}, whose mark may stand for thousands or decimals"
         raise bad_line(line, chunk, f"{problem}. Write weights as in 1234.5.")
-    try:
-        value = float(text.replace(b",", b"."))
-    except ValueError:
-        value = math.nan
-    if 0 <= value < math.inf:
+    value = float_or_nan(text.replace(b",", b"."))
+    if is_weight(value):
         return value
     problem = f"has the weight {excerpt(text)}" if text else "has no weight"
-    raise bad_line(
-        line,
-        chunk,
-        f"{problem}. Give a finite number from 0 up, name another column with --columns, "
-        "or leave out --weighted.",
-    )
+    raise bad_line(line, chunk, f"{problem}. {WEIGHT_COLUMN_REMEDY}")
 
 
 def bad_line(line: bytes, chunk: bytes, problem: str) -> BadRecord:
@@ -124,19 +120,8 @@ def offset_of_field(field: bytes, chunk: bytes) -> int:
     return found.start() if found else 0
 
 
-def is_utf8(chunk: bytes) -> bool:
-    try:
-        return chunk.isascii() or bool(chunk.decode())
-    except UnicodeDecodeError:
-        return False
-
-
 def check_utf8(chunk: bytes) -> None:
     """Guessing a code page could merge or split pages, so names must be UTF-8."""
     if not is_utf8(chunk):
         for line in filterfalse(is_utf8, data_lines(chunk)):
-            raise BadRecord(
-                f"{excerpt(line)} is not UTF-8. "
-                "Name the file's encoding, for example --encoding cp1252.",
-                chunk.find(line),
-            )
+            raise BadRecord(f"{excerpt(line)} {NOT_UTF8}", chunk.find(line))

@@ -3,12 +3,13 @@
 In the weighted form each link is followed by its weight: `a TAB b TAB 2.5 TAB c TAB 1.0`.
 """
 
-import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from pathlib import Path
 from typing import Any
 
 from wikirank.errors import InputError
+from wikirank.readers.link_weights import WEIGHT_RULE, is_weight
+from wikirank.readers.names import NAME_RULE, checked_name
 from wikirank.readers.records import Layout, Page, Tally
 
 LAYOUT: Layout = {"format": "links", "names_have_spaces": True}
@@ -59,11 +60,12 @@ def write_pairs(pairs: Iterable[Any], path: Path, weighted: bool = False) -> Non
             try:
                 file.write(_pair_line(pair, weighted))
             except (TypeError, ValueError):
-                weight = ", and perhaps a finite weight from 0 up" if weighted else ""
-                hint = "" if weighted else " A third item, the weight, needs weighted=True."
+                if weighted:
+                    third = f"A third item, the weight, must be {WEIGHT_RULE}."
+                else:
+                    third = "A third item, the weight, needs weighted=True."
                 raise InputError(
-                    f"Link {number} is {pair!r}. Give a pair of names, neither of them None, NaN, "
-                    f"a list, empty or holding a tab or line break{weight}.{hint}"
+                    f"Link {number} is {pair!r}. Give a pair of names. {NAME_RULE} {third}"
                 ) from None
 
 
@@ -71,24 +73,17 @@ def _pair_line(pair: Any, weighted: bool) -> str:
     if isinstance(pair, str | bytes | Mapping | Set):
         raise TypeError
     source, target, *rest = pair
-    source, target = _name(source), _name(target)
-    both = source + target
-    if not (source and target) or "\t" in both or "\n" in both or "\r" in both:
+    # Equal sets may print in different orders, and would then become two pages.
+    if isinstance(source, frozenset) or isinstance(target, frozenset):
+        raise TypeError
+    if len(rest) > (1 if weighted else 0):
         raise ValueError
-    if len(rest) > weighted:
-        raise ValueError
+    source, target = checked_name(source), checked_name(target)
     if not weighted:
         return f"{source}\t{target}\n"
     weight = float(rest[0]) if rest else 1.0
-    if not 0 <= weight < math.inf:
+    if not is_weight(weight):
         raise ValueError
-    return f"{source}\t{target}\t{weight!r}\n" if weight else f"{source}\n{target}\n"
-
-
-def _name(page: object) -> str:
-    if isinstance(page, str | int):
-        return str(page)
-    # Only a missing value, such as NaN, differs from itself. pandas.NA raises TypeError.
-    if page is None or isinstance(page, list | Mapping | Set) or page != page:
-        raise ValueError
-    return page.decode() if isinstance(page, bytes) else str(page)
+    if weight == 0:  # no link, but both ends stay pages
+        return f"{source}\n{target}\n"
+    return f"{source}\t{target}\t{weight!r}\n"

@@ -1,0 +1,53 @@
+"""What a page's name may be. Names travel in lines of UTF-8, with tabs between them."""
+
+import re
+from collections.abc import Hashable, Mapping, Set
+
+#: For messages.
+NAME_RULE = "A name cannot be None, NaN, a list or empty, or hold a tab or line break."
+NOT_UTF8 = "is not UTF-8. Name the file's encoding, for example --encoding cp1252."
+
+BREAKS = re.compile(rb"[\t\r\n]")
+#: Matches the text that is no name, for those who check a whole column at once.
+NO_NAME_PATTERN = f"^$|{BREAKS.pattern.decode()}"
+
+
+def is_name(text: bytes) -> bool:
+    """For text that is known to be UTF-8."""
+    return bool(text) and not BREAKS.search(text)
+
+
+def is_utf8(text: bytes) -> bool:
+    try:
+        return text.isascii() or bool(text.decode())
+    except UnicodeDecodeError:
+        return False
+
+
+def name_of(page: object) -> str:
+    """The name of a page that a caller gave as a Python object."""
+    return page.decode() if isinstance(page, bytes) else str(page)
+
+
+def checked_name(page: object) -> str:
+    """Like `name_of`, but raises ValueError if `page` cannot be a page."""
+    # Most pages are text or numbers, for which the slow tests of type are not needed.
+    if not isinstance(page, str | int) and (_is_missing(page) or _is_collection(page)):
+        raise ValueError(NAME_RULE)
+    name = name_of(page)
+    if not is_name(name.encode()):
+        raise ValueError(NAME_RULE)
+    return name
+
+
+def _is_missing(page: object) -> bool:
+    try:
+        return page is None or bool(page != page)  # only NaN and its like differ from themselves
+    except TypeError:  # pandas.NA
+        return True
+
+
+def _is_collection(page: object) -> bool:
+    """Tuples and frozen sets do not count, as networkx has them as nodes."""
+    is_mutable_set = isinstance(page, Set) and not isinstance(page, Hashable)
+    return is_mutable_set or isinstance(page, list | Mapping)
