@@ -180,6 +180,14 @@ def test_what_is_no_graph_is_refused(source, settings, message):
         wikirank.rank(source, **settings)
 
 
+@pytest.mark.parametrize("page", ["", "a\tb", "a\rb", "a\nb", "\ud800", None, np.nan, pd.NA, {1}])
+def test_pairs_dicts_and_tables_refuse_the_same_names(page):
+    table = pd.DataFrame({"source": ["x", "y"], "target": ["y", page]}, dtype=object)
+    for source in ([("x", page)], {"x": [page]}, table):
+        with pytest.raises(InputError):
+            wikirank.rank(source)
+
+
 def test_two_links_that_could_be_a_matrix_get_a_warning():
     with pytest.warns(wikirank.WikirankWarning, match="matrix") as caught:
         assert wikirank.rank(np.array([[0, 1], [0, 0]])).links == 2

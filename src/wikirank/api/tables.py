@@ -122,7 +122,7 @@ def _plain_array(column: Any) -> Any:
         return None
     try:
         return pa.array(column, from_pandas=True)
-    except (pa.ArrowException, OverflowError):
+    except (pa.ArrowException, OverflowError, UnicodeEncodeError):
         return None
 
 

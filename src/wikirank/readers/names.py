@@ -31,13 +31,12 @@ def name_of(page: object) -> str:
 
 def checked_name(page: object) -> str:
     """Like `name_of`, but raises ValueError if `page` cannot be a page."""
-    # Most pages are text or numbers, for which the slow tests of type are not needed.
-    if not isinstance(page, str | int) and (_is_missing(page) or _is_collection(page)):
+    # This runs for both ends of every link. Plain text and numbers skip the slow tests.
+    if type(page) in (str, int) and (name := str(page)) and name.isprintable():
+        return name
+    if _is_missing(page) or _is_collection(page) or not is_name(name_of(page).encode()):
         raise ValueError(NAME_RULE)
-    name = name_of(page)
-    if not is_name(name.encode()):
-        raise ValueError(NAME_RULE)
-    return name
+    return name_of(page)
 
 
 def _is_missing(page: object) -> bool:

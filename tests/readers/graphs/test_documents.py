@@ -111,6 +111,55 @@ def test_nested_graphml(read):
     assert found.links == pairs("a>b b>g")
 
 
+def graphml(body, keys=""):
+    return f'<graphml>{keys}<graph edgedefault="directed">{body}</graph></graphml>'
+
+
+def test_graphml_defaults_ports_and_undeclared_nodes(read):
+    key = '<key id="w" for="edge" attr.name="Weight"><default>2.5</default></key>'
+    body = '<node id="a"><port name="p"/></node><edge source="a" sourceport="p" target="b"/>'
+    body += '<edge source="b" target="a"><data key="w">4</data></edge>'
+    assert read(graphml(body, key), weighted=True).weights == {("a", "b"): 2.5, ("b", "a"): 4}
+
+
+def test_yed_keeps_labels_among_the_graphics(read):
+    shape = '<y:ShapeNode xmlns:y="urn:y"><y:NodeLabel>New\nYork</y:NodeLabel></y:ShapeNode>'
+    body = f'<node id="n0"><data key="g">{shape}</data></node><edge source="n0" target="n1"/>'
+    assert read(graphml(body)).pages == {"New York", "n1"}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (graphml('<node id="a"><graph><hyperedge/></graph></node>'), "hyperedges"),
+        (graphml('<node id="a" yfiles.foldertype="group"/>'), "the group 'a' has no graph"),
+        (graphml('<edge source="a"/>'), "the edge has no target"),
+        (graphml('<node id="a&#9;b"/>'), "tab or line break"),
+        (GEPHI_GEXF.replace('"2.0"', '"heavy"'), "cannot be read as GEXF .*heavy"),
+        (PAJEK.replace('"d"', '"d'), "quotes closed"),
+    ],
+    ids=range(6),
+)
+def test_a_malformed_document_is_refused(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+def test_a_declared_gexf_weight_overrides_the_edges_own(read):
+    text = """<gexf><graph defaultedgetype="directed">
+    <attributes class="edge"><attribute id="w" title="Weight"/></attributes><edges>
+    <edge source="a" target="b" weight="9"><attvalues><attvalue for="w" value="5"/></attvalues>
+    </edge></edges></graph></gexf>"""
+    assert read(text, weighted=True).weights == {("a", "b"): 5}
+
+
+def test_only_double_quotes_are_special_in_pajek_labels(read):
+    text = """*Vertices 3\n1 O'Hare\n2 "C:\\my files\\" 0.5\n3 a\\b\n*Arcs\n"1" "2" c Blue"""
+    found = read(text, weighted=True)
+    assert found.pages == {"O'Hare", "C:\\my files\\", "a\\b"}
+    assert found.weights == {("O'Hare", "C:\\my files\\"): 1}
+
+
 @pytest.mark.parametrize("root", ["graphml", "gexf"])
 def test_entities_are_not_expanded(read, saved, root):
     other = saved("other text", "other")

@@ -15,7 +15,7 @@ from wikirank.readers.records import BadRecord, Tally, excerpt
 from wikirank.readers.source import Source
 from wikirank.settings import Settings
 
-#: Reading takes about twenty times a document's size in memory.
+#: Reading takes up to about twenty times a document's size in memory.
 MOST_BYTES = 1 << 30
 #: The attributes that are read, in order of preference. Newman's GML files call a weight "value".
 LABEL_ATTRIBUTES = ("name", "label")

@@ -36,12 +36,12 @@ def tables(source: Source, settings: Settings, tally: Tally) -> Iterator[LinkTab
     layout, _ = dialect.describe(rest, "edges", as_listed)
     listed = 0
 
-    def counting(chunk: bytes) -> bytes:
+    def count_links(chunk: bytes) -> bytes:
         nonlocal listed
         listed += len(re.findall(rb"^[ \t]*[e\d]", chunk, re.MULTILINE))
         return chunk
 
-    yield from pages.tables(source, map(counting, chain([rest], chunks)), layout, tally, offset)
+    yield from pages.tables(source, map(count_links, chain([rest], chunks)), layout, tally, offset)
     if counts and counts[2] and int(counts[2]) != listed:
         raise BadRecord(f"it declares {int(counts[2]):,} links, but lists {listed:,}. {_REMEDY}")
 

@@ -22,34 +22,42 @@ _LABEL_COLUMNS = ("label", "name", "title", "url")
 
 def joined(sources: list[Source], settings: Settings) -> list[Source]:
     """The same sources, the links first. Tables of vertices add their pages, and may name them."""
-    lists = [one for one in sources if one.format == "edges"]
-    links = [one for one in lists if not one.remarks.refusal and one.remarks.vertices != "labels"]
+    lists = [source for source in sources if source.format == "edges"]
+    links = [
+        source
+        for source in lists
+        if not source.remarks.refusal and source.remarks.vertices != "labels"
+    ]
     if not links or len(lists) < len(sources):
         return sources
-    numbered = all(one.remarks.numbered for one in links)
-    labels = [one for one in lists if numbered and one.remarks.vertices == "labels"]
-    ids = [one for one in lists if one not in labels and _lists_pages(one, links[0])]
+    numbered = all(source.remarks.numbered for source in links)
+    labels = [source for source in lists if numbered and source.remarks.vertices == "labels"]
+    ids = [source for source in lists if source not in labels and _lists_pages(source, links[0])]
+    # Anything else among them is left for the caller to read or refuse as it is.
     if len(links) + len(labels) + len(ids) < len(sources):
         return sources
     if not labels:
-        return links + [_as_page_list(one) for one in ids]
+        return links + [_as_page_list(source) for source in ids]
     if ids:
         return sources
     naming = _Naming(labels)
     note = f"its pages are named by {labels[0].file.name}"
     named = [
         with_tables(
-            one,
+            source,
             naming.links,
-            replace(one.remarks, kind="edges", notes=[note, *one.remarks.notes]),
+            replace(source.remarks, kind="edges", notes=[note, *source.remarks.notes]),
             settings,
         )
-        for one in links
+        for source in links
     ]
-    return named + [with_tables(one, naming.pages, Remarks("edges"), settings) for one in labels]
+    return named + [
+        with_tables(source, naming.pages, Remarks("edges"), settings) for source in labels
+    ]
 
 
 def _lists_pages(source: Source, links: Source) -> bool:
+    """Whether a file that is no list of links is a list of the pages of `links`."""
     remarks = source.remarks
     if not (remarks.vertices and remarks.refusal):
         return False

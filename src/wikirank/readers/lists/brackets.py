@@ -43,6 +43,7 @@ def row(line: bytes, between_links: str = ",") -> Row | None:
 
 
 def _literal(text: bytes) -> Any:
+    """As JSON, or else as Python. Raises ValueError if it is neither."""
     try:
         return json.loads(text)
     except (ValueError, RecursionError):
@@ -68,7 +69,8 @@ def _links(value: Any) -> tuple[list[bytes], list[bytes] | None]:
     nested = [item for item in value if isinstance(item, list | tuple | dict)]
     if not nested:
         starts_with_rank = isinstance(value, list | tuple) and value and type(value[0]) is float
-        return [_name(item) for item in list(value)[bool(starts_with_rank) :]], None
+        links = list(value)[1:] if starts_with_rank else value
+        return [_name(link) for link in links], None
     if len(nested) == len(value):
         pairs = [(_name(name), _weight_text(weight)) for name, weight in value]
         return [name for name, _ in pairs], [weight for _, weight in pairs]

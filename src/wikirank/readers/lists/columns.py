@@ -10,6 +10,11 @@ from wikirank.readers.records import BadRecord
 from wikirank.settings import Settings
 
 _WEIGHT_NAME = re.compile(r"(edge|link)?[ _-]?weights?(:\w+)?", re.IGNORECASE)
+#: Messages show so many columns, and so much of each name.
+_SHOWN_COLUMNS = 30
+_SHOWN_LETTERS = 40
+
+NO_WEIGHTS = "--weighted found no weights, so each link weighs 1 and repeats add up"
 
 
 class Choice(NamedTuple):
@@ -56,7 +61,7 @@ def name_of(place: int, names: Sequence[str]) -> str:
 def place_of(name: str, names: Sequence[str]) -> int | None:
     if name in names:
         return names.index(name)
-    folded = [one.casefold() for one in names]
+    folded = [other.casefold() for other in names]
     return folded.index(name.casefold()) if name.casefold() in folded else None
 
 
@@ -77,12 +82,13 @@ def listed(names: Sequence[str], width: int) -> str:
     """A sentence that says what --columns can choose from."""
     if not names:
         return f"The list has no header, and its columns are numbered 1 to {width}."
-    shown = ", ".join(f"{number} {name[:40]!r}" for number, name in enumerate(names[:30], 1))
-    return f"The columns are {shown}{', ...' if len(names) > 30 else ''}."
+    numbered = enumerate(names[:_SHOWN_COLUMNS], 1)
+    shown = ", ".join(f"{number} {name[:_SHOWN_LETTERS]!r}" for number, name in numbered)
+    return f"The columns are {shown}{', ...' if len(names) > _SHOWN_COLUMNS else ''}."
 
 
 def label(place: int, names: Sequence[str]) -> str:
-    name = name_of(place, names)[:40]
+    name = name_of(place, names)[:_SHOWN_LETTERS]
     return f"column {place + 1} ({name!r})" if name else f"column {place + 1}"
 
 
@@ -91,6 +97,3 @@ def weight_note(column: str, weighted: bool) -> str:
     if weighted:
         return f"weights were read from {column}"
     return f"{column} is unused; if it holds the links' weights, add --weighted"
-
-
-NO_WEIGHTS = "--weighted found no weights, so each link weighs 1 and repeats add up"

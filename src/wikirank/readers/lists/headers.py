@@ -5,12 +5,15 @@ from collections.abc import Iterator
 
 Rows = list[list[bytes]]
 
+#: A header, with any titles above it, has at most so many lines.
 MOST_LINES = 3
 ARROWS = {b"->", b"-->", b"=>", "→".encode(), b"--"}
 DATE = re.compile(rb"\d{4}[-/]\d\d?[-/]\d\d?(?![\w.-]*[a-su-z])|\d\d?[-/.]\d\d?[-/.]\d{4}\b")
 #: Put before a header that could also be a link, as readers know a header by its text.
 MARK = b"(header) "
 
+#: Words are a header if over this share of the rows below them are numbers.
+_NEARLY_ALL = 0.99
 _NUMBER = re.compile(rb"[-+]?(\d+(\.\d*|,\d+)?|\.\d+)([eE][-+]?\d+)?")
 _WORD = re.compile(rb"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
 _SOURCE = {b"source", b"src", b"from", b"citing"}
@@ -68,7 +71,7 @@ def count_lines(fields: Rows, width: int) -> int:
         below = [row for row in rows[count:] if row and row not in above]
         words = not any(are_numbers([field]) for row in above for field in row[:width])
         numeric = sum(are_numbers(row[:width]) for row in below)
-        if words and len(below) > 1 and numeric > 0.99 * len(below):
+        if words and len(below) > 1 and numeric > _NEARLY_ALL * len(below):
             return count
     return int(_names_a_typed_column(fields) and not recur(rows[0][:width], rows, rows[0]))
 
@@ -109,6 +112,7 @@ def column_names(header: list[bytes], body: Rows) -> list[str]:
 
 
 def has_index(body: Rows) -> bool:
+    """Whether the first column only counts the rows, from 0 or 1."""
     firsts = [row[0] if len(row) > 2 else b"" for row in body]
     counts = ([b"%d" % (start + n) for n in range(len(body))] for start in (0, 1))
     return len(body) > 1 and firsts in counts
@@ -133,8 +137,11 @@ def _words(header: list[bytes]) -> list[set[bytes]]:
 
 
 def _differing(names: list[set[bytes]], first: set[bytes], second: set[bytes]) -> list[int] | None:
-    for source, one in enumerate(names):
-        for target, other in enumerate(names if one & first else ()):
-            if source != target and other & second and one - first == other - second:
+    """Two columns whose words are alike, but that one has a `first` and the other a `second`."""
+    for source, words in enumerate(names):
+        if not words & first:
+            continue
+        for target, other in enumerate(names):
+            if source != target and other & second and words - first == other - second:
                 return [source, target]
     return None

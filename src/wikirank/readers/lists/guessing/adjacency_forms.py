@@ -14,6 +14,8 @@ _DECIMAL = re.compile(rb"\d*\.\d+([eE][-+]?\d+)?|\d+[eE]-\d+")
 _PREFIXED_NUMBER = re.compile(rb"([A-Za-z_]+[:=])\d+")
 #: With this many rows, the shape alone is evidence, as most targets' own rows come later.
 _MANY_ROWS = 20
+#: Of those rows, over this share must list several links.
+_SEVERAL_LINKS = 0.3
 
 
 def recognise(lines: list[bytes], insisted: bool) -> ListLayout | None:
@@ -51,7 +53,7 @@ def _with_ranks(lines: list[bytes], insisted: bool) -> ListLayout | None:
     worded = not any(head[-1:].isdigit() for head in heads)
     if len(heads) < len(lines) or not (worded or _DECIMAL.search(lines[0])):
         return None
-    marks = [one for one in ",;|" if any(one.encode() in line for line in lines)]
+    marks = [mark for mark in ",;|" if any(mark.encode() in line for line in lines)]
     inner = next(iter(marks), " ")
     after_ranks = marks[1] if len(marks) > 1 and marks[1] != outer else ""
     if after_ranks:
@@ -84,8 +86,8 @@ def _with_ranks(lines: list[bytes], insisted: bool) -> ListLayout | None:
 def _two_levels(lines: list[bytes], insisted: bool) -> ListLayout | None:
     """`a: b c` or `a TAB b,c`: one separator after the page, and another between its links."""
     text = b"\n".join(lines)
-    outers = [one for one in ("\t", ":", "->", " ", ";", "|", ",") if one.encode() in text]
-    inners = [one for one in (",", ";", "|", " ") if one.encode() in text]
+    outers = [mark for mark in ("\t", ":", "->", " ", ";", "|", ",") if mark.encode() in text]
+    inners = [mark for mark in (",", ";", "|", " ") if mark.encode() in text]
     for outer, inner in product(outers, inners):
         quoted = outer in ",;"
         if (outer == inner and not (quoted and b'"' in text)) or (outer != "\t" and b"\t" in text):
@@ -115,7 +117,7 @@ def _splits_twice(lines: list[bytes], outer: str, inner: str, quoted: bool, insi
     if (outer, inner) == (":", " ") and all(re.match(rb"\S+:( |$)", line) for line in lines):
         return True
     # No page has the separator in its name, so neither would so many of the targets.
-    by_shape = inner != " " and len(lists) >= _MANY_ROWS and several > 0.3
+    by_shape = inner != " " and len(lists) >= _MANY_ROWS and several > _SEVERAL_LINKS
     by_shape = by_shape and outer in "\t:" and not any(map(bytes.isdigit, heads))
     return by_shape or _known(links, heads) > 0.5 or (inner != " " and _parts_recur(lists, heads))
 

@@ -18,6 +18,10 @@ from wikirank.readers.remarks import UNDIRECTED, Remarks
 from wikirank.settings import Settings
 
 _SAMPLE_LINES = 1000
+#: Further columns are labels, not links, if over this share of the rows has one width.
+_SAME_WIDTH = 0.9
+#: A list's pages are numbers, which a file of vertices may name, if over this share of them are.
+_NUMBERED = 0.9
 
 
 def describe(head: bytes, format: str, settings: Settings) -> tuple[ListLayout, Remarks]:
@@ -82,7 +86,7 @@ def _below_header(
 
 
 def _header_that_columns_name(rows: Rows, settings: Settings) -> int:
-    if wanted := [one for one in settings.columns or () if isinstance(one, str)]:
+    if wanted := [name for name in settings.columns or () if isinstance(name, str)]:
         for index, row in enumerate(rows[: headers.MOST_LINES]):
             names = [field.decode(errors="replace") for field in row]
             if any(columns.place_of(name, names) is not None for name in wanted):
@@ -113,7 +117,8 @@ def _format(rows: Rows, layout: ListLayout, remarks: Remarks) -> str:
         if len(row) <= 2:
             return len(row) == 2
         weighted = are_numbers(row[:2]) or are_numbers(row[2:3]) or row[2].startswith(b"{")
-        labelled = (separator != " " or bool(header)) and widths[len(row)] > 0.9 * len(rows)
+        usual_width = widths[len(row)] > _SAME_WIDTH * len(rows)
+        labelled = (separator != " " or bool(header)) and usual_width
         return weighted or labelled or row[1] in headers.ARROWS
 
     # A line or two of prose with a comma in it would pass too.
@@ -137,7 +142,7 @@ def _describe_edges(
         return
     names = [name for end in layout["link_columns"] for name in column(rows, end)]
     layout["names_have_spaces"] = any(b" " in name for name in names)
-    remarks.numbered = share(names, bytes.isdigit) > 0.9
+    remarks.numbered = share(names, bytes.isdigit) > _NUMBERED
     if rows and not remarks.refusal:
         refusals.judge_edges(lines, rows, layout, remarks)
         if settings.header is None and not remarks.column_names and not remarks.declared:
@@ -147,7 +152,9 @@ def _describe_edges(
 
 def _describe_adjacency(lines: list[bytes], layout: ListLayout, remarks: Remarks) -> None:
     rows = list(filter(None, (adjacency.row(line, layout) for line in lines[:200])))
-    layout["names_have_spaces"] = any(b" " in one for row in rows for one in [row[0], *row[1][:1]])
+    layout["names_have_spaces"] = any(
+        b" " in name for row in rows for name in [row[0], *row[1][:1]]
+    )
     if layout["format"] == "pages":
         return
     layout["terminated"] = adjacency_forms.are_terminated([[row[0], *row[1]] for row in rows])

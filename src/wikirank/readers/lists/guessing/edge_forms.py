@@ -12,6 +12,8 @@ from wikirank.readers.remarks import Remarks
 from wikirank.settings import Settings
 
 _CLICK_TYPES = {b"link", b"external", b"other", b"redlink"}
+#: A table without a header is the clickstream if over this share of its rows have that form.
+_CLICK_ROWS = 0.9
 _DECIMAL_COMMA = re.compile(rb"0,\d+|\d+,(\d{1,2}|\d{4,})|\d{4,},\d+")
 
 
@@ -36,7 +38,8 @@ def choose_columns(rows: Rows, layout: ListLayout, remarks: Remarks, settings: S
     if not (settings.directed or settings.undirected):
         if direction is not None:
             layout["direction_column"] = direction
-            layout["undirected"] = {one.lower() for one in column(rows, direction)} <= {*BOTH_WAYS}
+            words = {word.lower() for word in column(rows, direction)}
+            layout["undirected"] = words <= {*BOTH_WAYS}
         elif set(column(rows, 1)) == {b"--"} and choice.target == 2:
             layout["undirected"] = True
     if choice.weight == direction and not choice.weight_named:
@@ -71,7 +74,7 @@ def _click_columns(names: list[str], rows: Rows) -> list[int] | None:
     if set(early) <= set(names):
         return [names.index(name) for name in early]
     fit = share(rows, lambda row: len(row) == 4 and row[2] in _CLICK_TYPES and row[3].isdigit())
-    return [2, 3, 0, 1] if fit > 0.9 else None
+    return [2, 3, 0, 1] if fit > _CLICK_ROWS else None
 
 
 def direction_column(rows: Rows, choice: columns.Choice) -> int | None:

@@ -13,7 +13,12 @@ from wikirank.readers.lists.layout import ListLayout
 from wikirank.readers.records import excerpt
 from wikirank.readers.remarks import Remarks
 
+#: So many rows that count up one by one look like numbered labels, not like links.
 _LONG_BLOCK = 900
+#: Among numbered pages, links with words are strays if fewer than one in so many.
+_STRAYS_ONE_IN = 20
+#: A first row whose names never recur may be a header, if under one row in so many is like it.
+_LONE_ONE_IN = 10
 _WHOLE_FLOAT = re.compile(rb"\d{1,15}\.0+|\d(\.\d+)?[eE]\+(0\d|1[0-4])")
 _COLUMN_WORDS = re.compile(rb"[A-Za-z_ \x80-\xff]{2,}\d?|[uvwxy]")
 
@@ -76,7 +81,7 @@ def _doubt_numbers(pairs: list[tuple[bytes, bytes]], remarks: Remarks) -> None:
             "they are one, save the columns as whole numbers; in pandas, with astype('Int64')"
         )
     odd = [pair for pair in pairs if not whole.issuperset(pair)]
-    if remarks.guessed and not floats and len(odd) < len(pairs) / 20:
+    if remarks.guessed and not floats and len(odd) < len(pairs) / _STRAYS_ONE_IN:
         remarks.warnings.append(
             f"nearly all pages are numbers, but {excerpt(b' '.join(odd[0]))} was read as a link "
             "too. If it is none, remove the line; else add --format edges"
@@ -118,7 +123,7 @@ def doubt_first_row(line: bytes, rows: Rows, layout: ListLayout, remarks: Remark
     else:
         seen = Counter(name for pair in ends for name in pair)
         alone = [all(seen[name] == 1 for name in pair) for pair in ends]
-        doubtful = len(rows) > 2 and alone[0] and sum(alone[1:]) < len(rows) / 10
+        doubtful = len(rows) > 2 and alone[0] and sum(alone[1:]) < len(rows) / _LONE_ONE_IN
     if doubtful:
         doubt = f"{excerpt(line)} was read as a link; if it is a header, add --header"
         remarks.notes.insert(0, doubt)
@@ -136,7 +141,7 @@ def possible_counts(rows: Rows) -> tuple[int, int] | None:
     pages, links = map(int, first)
     names = {name for row in rows[1:] if len(row) > 1 for name in row[:2]}
     last = pages - (b"0" in names)
-    return (pages, links) if all(_is_count(one) and int(one) <= last for one in names) else None
+    return (pages, links) if all(_is_count(name) and int(name) <= last for name in names) else None
 
 
 def _is_count(field: bytes) -> bool:

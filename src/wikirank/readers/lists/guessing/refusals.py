@@ -20,6 +20,13 @@ _FRACTION = re.compile(rb"-?(\d*[.,]\d*[1-9]\d*|\d(\.\d+)?[eE]-\d+)")
 _LITERAL = re.compile(rb"""[\[{][\[{'"\]}]""")
 _SIGNS = (b"=", b":", b"-", b">", b"<", b"<-", b"<->", b"|")
 _ID_COLUMN = re.compile(r"((page|node|vertex)?[ _-]?(id|name|title|key)|node|vertex|.*:ID.*)", re.I)
+#: Text is a log if over this share of its lines have a stamp. A stack trace's lines have none.
+_LOG_LINES = 0.1
+#: Prose has over so many words a line, and over this share of them in lower case.
+_PROSE_WORDS = 3.5
+_PROSE_LOWER_CASE = 0.4
+#: Two columns may be a link's ends if over this share of the targets are sources too.
+_ENDS_OVERLAP = 0.3
 
 
 def overlap(rows: Rows, source: int, target: int) -> float:
@@ -32,8 +39,7 @@ def not_a_list(lines: list[bytes]) -> str | None:
     """The refusal of text that no way of splitting would make a graph of."""
     if lines and lines[0].startswith(b"version https://git-lfs"):
         return "this is a Git LFS pointer, not the file itself. Fetch it with `git lfs pull`."
-    # The lines of a stack trace or of a job's counters have no stamp.
-    if share(lines[:100], _LOG_LINE.match) > 0.1:
+    if share(lines[:100], _LOG_LINE.match) > _LOG_LINES:
         return f"this looks like a log, starting {excerpt(lines[0])}. {_INSIST}"
     return None
 
@@ -104,7 +110,8 @@ def _is_prose(lines: list[bytes]) -> bool:
     words = b" ".join(lines).split()
     punctuated = share(lines, lambda line: b", " in line or line.endswith((b".", b"!", b"?")))
     lower_case = share(words, lambda word: word[:1].islower())
-    return len(words) > 3.5 * len(lines) and punctuated >= 0.5 and lower_case > 0.4
+    is_wordy = len(words) > _PROSE_WORDS * len(lines)
+    return is_wordy and punctuated >= 0.5 and lower_case > _PROSE_LOWER_CASE
 
 
 def _words_above_numbers(pairs: list[tuple[bytes, bytes]]) -> bool:
@@ -119,11 +126,12 @@ def _other_ends(rows: Rows) -> bool:
     worded = [
         place
         for place in range(min(len(rows[0]), 12))
-        if not any(are_numbers([one]) or DATE.match(one) for one in column(rows, place))
+        if not any(are_numbers([field]) or DATE.match(field) for field in column(rows, place))
     ]
     return any(
-        overlap(rows, one, other) > 0.3 and column(rows, one) != column(rows, other)
-        for one, other in permutations(worded, 2)
+        overlap(rows, source, target) > _ENDS_OVERLAP
+        and column(rows, source) != column(rows, target)
+        for source, target in permutations(worded, 2)
     )
 
 
@@ -136,7 +144,7 @@ def vertices(rows: Rows, names: list[str]) -> str | None:
         return "ids"
     if (
         all(map(bytes.isdigit, ids))
-        and share(column(rows, 1), lambda one: are_numbers([one])) < 0.5
+        and share(column(rows, 1), lambda field: are_numbers([field])) < 0.5
     ):
         return "labels"
     return "ids" if names and _ID_COLUMN.fullmatch(names[0]) else None

@@ -55,10 +55,10 @@ def _separator(lines: list[bytes]) -> str:
         line for line, row in zip(lines, spaced, strict=True) if row[1:] and are_numbers(row[:2])
     ]
     if len(numeric) > len(lines) / 2:
-        return "\t" if all(are_numbers(split(one, "\t", False)[:2]) for one in numeric) else " "
+        return "\t" if all(are_numbers(split(line, "\t", False)[:2]) for line in numeric) else " "
     if share(lines, lambda line: b"\t" in line) >= 0.5:
         return "\t"
-    best, fit = best_fit(";|,", lambda one: share(lines, lambda line: one.encode() in line), 1)
+    best, fit = best_fit(";|,", lambda mark: share(lines, lambda line: mark.encode() in line), 1)
     two_words = share(spaced, lambda row: len(row) == 2 and not row[0].endswith(best.encode()))
     return best if fit == 1 or fit > max(0.5, two_words) else " "
 
