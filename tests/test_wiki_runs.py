@@ -16,7 +16,7 @@ from wiki_dumps import Model
 
 import wikirank
 from wikirank.errors import UsageError
-from wikirank.output.progress import Progress
+from wikirank.output.progress_bar import TerminalProgress
 
 RUNNERS = ["memory", pytest.param("inline", marks=pytest.mark.slow)]
 
@@ -158,7 +158,7 @@ def test_resume_keeps_to_its_date_even_if_the_cache_is_gone(tmp_path, mirror, mo
     out = tmp_path / "out"
     given = {"wiki": "dewiki", "mirror": mirror.url, "runner": "inline", "iterations": 3}
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(Progress, "passed", interrupt)
+        patch.setattr(TerminalProgress, "passed", interrupt)
         wikirank.rank(output=out, **given)
     mirror.publish("dewiki", "20240520", Model(2).tables())
     shutil.rmtree(tmp_path / "cache")

@@ -111,9 +111,9 @@ def test_a_tar_gives_the_lines_of_its_files_and_a_cut_one_an_error():
     lines = Model(1).records()
     files = {"README": b"x", "d/._a.ndjson": b"\0", "d/a.ndjson": lines[0], "b.json": lines[1]}
     packed, tally = tar(files), Counter()
-    assert enterprise.first_member(packed[:2800]) == lines[0][:240]
+    assert enterprise.tar_head(packed[:2800]) == lines[0][:240]
     assert b"".join(enterprise.tar_blocks(io.BytesIO(packed), tally)) == lines[0] + lines[1]
     assert tally == {"files: not a dump": 2}
-    assert enterprise.first_member(tar({"A.html": b"<html>", "site.json": b"{}"})) is None
+    assert enterprise.tar_head(tar({"A.html": b"<html>", "site.json": b"{}"})) is None
     with pytest.raises(EOFError):
         list(enterprise.tar_blocks(io.BytesIO(tar({"a.ndjson": b"x" * 512})[:1024]), tally))

@@ -22,7 +22,8 @@ BAD_NAMES = "lines: a name holds a tab or CR"
 ZERO_WEIGHTS = "links: weight 0"
 
 _QUOTED_PAIR = re.compile(rb'"([^"]|"")*"\s+"([^"]|"")*"(\s|$)')
-_THOUSANDS = re.compile(rb"[1-9]\d{0,2},\d{3}")
+#: A comma that may stand for thousands or for decimals.
+THOUSANDS = re.compile(rb"[1-9]\d{0,2},\d{3}")
 
 
 def data_lines(chunk: bytes) -> Iterator[bytes]:
@@ -98,7 +99,7 @@ def is_number(text: bytes) -> bool:
 
 def weight(text: bytes, line: bytes, chunk: bytes, decimal_comma: bool = False) -> float:
     """The weight in a field. Its `line` and `chunk` are needed to locate an error."""
-    is_ambiguous = b"." in text if decimal_comma else _THOUSANDS.fullmatch(text)
+    is_ambiguous = b"." in text if decimal_comma else THOUSANDS.fullmatch(text)
     if is_ambiguous:
         problem = f"has the weight {excerpt(text)}, whose mark may stand for thousands or decimals"
         raise bad_line(line, chunk, f"{problem}. Write weights as in 1234.5.")

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from wikirank.readers.lists.guessing.sniffing import best_fit, share
 from wikirank.readers.lists.headers import MOST_LINES, are_column_names, column
-from wikirank.readers.lists.lines import all_quoted
+from wikirank.readers.lists.lines import THOUSANDS, all_quoted
 from wikirank.readers.scores.kinds import ListKind
-from wikirank.readers.scores.layout import PYTHON_TEXT, THOUSANDS, ScoreLayout, is_number, is_quoted
+from wikirank.readers.scores.layout import PYTHON_TEXT, ScoreLayout, is_number, is_quoted
 from wikirank.readers.scores.trimming import find_trimming
 
 #: What holds for this share of the lines holds for the list. The rest are headings, or damaged.

@@ -6,14 +6,12 @@ import math
 import re
 from dataclasses import dataclass
 
-from wikirank.readers.lists.lines import split
+from wikirank.readers.lists.lines import THOUSANDS, split
 from wikirank.readers.records import excerpt
 from wikirank.readers.scores.kinds import ListKind
 from wikirank.readers.scores.trimming import Trimming
 
 PYTHON_TEXT = re.compile(rb"""u?('([^'\\]|\\.)+'|"([^"\\]|\\.)+")""")
-#: A comma that may stand for thousands or for decimals.
-THOUSANDS = re.compile(rb"[1-9]\d{0,2},\d{3}")
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import pytest
 
 from wikirank.jobs.pagerank import PageRankJob
-from wikirank.runners.mapreduce.cluster.capacity import Capacity, Node
+from wikirank.runners.mapreduce.cluster.capacity import Capacity, Machine
 from wikirank.runners.mapreduce.emr import machines
 from wikirank.runners.mapreduce.engine import Step
 from wikirank.runners.mapreduce.hadoop.engine import capacity_of
@@ -36,8 +36,8 @@ def test_the_users_containers_are_counted_and_left_alone():
 
 
 def test_hadoops_nodes_are_bounded_by_cores_or_by_memory():
-    assert capacity_of([Node(65536, 4), Node(8192, 8)], {}) == Capacity(4 + 2 - 1, 3072)
-    assert capacity_of([Node(4096, 8)], {}) == Capacity(1, 2048)
+    assert capacity_of([Machine(65536, 4), Machine(8192, 8)], {}) == Capacity(4 + 2 - 1, 3072)
+    assert capacity_of([Machine(4096, 8)], {}) == Capacity(1, 2048)
     assert capacity_of([], {}).container_mb is None
 
 

@@ -4,9 +4,10 @@ import re
 from codecs import BOM_UTF8
 from collections.abc import Iterator
 
+from wikirank.readers.names import BREAKS
 from wikirank.readers.records import NOT_RANKED, OTHER_NAMESPACES, SELF_LINKS, Layout, Page, Tally
 from wikirank.readers.wiki import namespaces
-from wikirank.readers.wiki.html.parser import UNPRINTABLE, AnchorFinder, page_name
+from wikirank.readers.wiki.html.parser import AnchorFinder, page_name
 
 _BODY_NAMESPACE = re.compile(rb"""<body\s[^<>]*?class=["'][^"'<>]*?\bns-(-?\d{1,10})""")
 _REFRESH = re.compile(rb"refresh", re.IGNORECASE)
@@ -47,7 +48,7 @@ def read(chunk: bytes, layout: Layout, tally: Tally) -> Iterator[Page]:
                 tally["lines: no colon after a name"] += 1
             continue
         name = chunk[start:split].removeprefix(BOM_UTF8).decode(errors="replace").encode()
-        if not name or UNPRINTABLE.search(name):
+        if not name or BREAKS.search(name):
             tally["pages: name is empty or holds a tab or CR"] += 1
         elif _TILDE in name and not wiki_rules:
             tally[NOT_RANKED] += 1

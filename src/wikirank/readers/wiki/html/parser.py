@@ -1,11 +1,12 @@
 """The pages that an HTML page's content links to."""
 
-import re
 from collections.abc import Callable
 from functools import lru_cache, partial
 from urllib.parse import unquote
 
 from lxml import etree
+
+from wikirank.readers.names import BREAKS
 
 # The same as //div[...]//a/@href, which visits every text node on the way.
 _ANCHORS = etree.XPath(
@@ -13,8 +14,6 @@ _ANCHORS = etree.XPath(
 )
 _SIDEBAR = b'<div id="column-one"'
 _PROBE = "wikirank:probe"
-
-UNPRINTABLE = re.compile(rb"[\t\r\n]")
 
 
 def page_name(href: str, drop_section: bool) -> bytes:
@@ -25,7 +24,7 @@ def page_name(href: str, drop_section: bool) -> bytes:
     """
     path = unquote(href.partition("#")[0] if drop_section else href)
     name = path.rpartition("/")[2].removesuffix(".html").encode()
-    is_page = path.startswith(".") and path.endswith(".html") and not UNPRINTABLE.search(name)
+    is_page = path.startswith(".") and path.endswith(".html") and not BREAKS.search(name)
     return name if is_page else b""
 
 

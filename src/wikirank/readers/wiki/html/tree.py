@@ -11,6 +11,7 @@ from typing import Any, BinaryIO
 
 from wikirank.errors import InputError
 from wikirank.readers.files.text import MAX_RECORD_BYTES, find_encoding, to_utf8
+from wikirank.readers.names import BREAKS
 from wikirank.readers.records import BadRecord, Tally
 from wikirank.storage import File
 
@@ -80,6 +81,6 @@ def _line(place: str, path: str, html: bytes, encoding: str | None) -> bytes:
     except BadRecord as error:
         raise InputError(f"{place}: {error.problem}") from None
     name = os.fsencode(_base_name(path).removesuffix(".html"))
-    if re.search(rb"[\t\r\n]", name):
+    if BREAKS.search(name):
         name = b""  # which the reader skips and counts
     return b"%s\t%s\n" % (name, html.translate(_LINE_ENDS))

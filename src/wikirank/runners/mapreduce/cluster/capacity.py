@@ -21,7 +21,7 @@ _TASK_MEMORY = ("mapreduce.map.memory.mb", "mapreduce.reduce.memory.mb")
 
 
 @dataclass(frozen=True)
-class Node:
+class Machine:
     """What a worker offers to YARN."""
 
     memory_mb: int
@@ -41,7 +41,9 @@ class Capacity:
     container_mb: int | None = None
 
     @classmethod
-    def of(cls, nodes: Iterable[Node], container_mb: int, jobconf: Mapping[str, Any]) -> "Capacity":
+    def of(
+        cls, nodes: Iterable[Machine], container_mb: int, jobconf: Mapping[str, Any]
+    ) -> "Capacity":
         """If the user's `jobconf` sizes the containers, only the counts are ours to choose."""
         given = [int(jobconf[key]) for key in _TASK_MEMORY if str(jobconf.get(key)).isdigit()]
         size = max(given, default=container_mb) or container_mb

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from wikirank.runners.mapreduce.cluster.capacity import CONTAINER_MB, Capacity, Node
+from wikirank.runners.mapreduce.cluster.capacity import CONTAINER_MB, Capacity, Machine
 
 #: A group or a fleet.
 Group = Mapping[str, Any]
@@ -91,7 +91,7 @@ def describe(instances: Mapping[str, Any]) -> str:
     )
 
 
-def _node(instance_type: str) -> Node:
+def _node(instance_type: str) -> Machine:
     count = cores(instance_type)
     gigabytes = count * _GIGABYTES_A_CORE.get(instance_type[:1], _USUAL_GIGABYTES_A_CORE)
-    return Node(gigabytes * _MEGABYTES_FOR_YARN_A_GIGABYTE, count)
+    return Machine(gigabytes * _MEGABYTES_FOR_YARN_A_GIGABYTE, count)

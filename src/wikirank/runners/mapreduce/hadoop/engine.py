@@ -11,7 +11,7 @@ from typing import Any
 from wikirank.errors import JobError
 from wikirank.jobs.framework.counters import Counters
 from wikirank.jobs.top_k import TopKJob
-from wikirank.runners.mapreduce.cluster.capacity import Capacity, Node
+from wikirank.runners.mapreduce.cluster.capacity import Capacity, Machine
 from wikirank.runners.mapreduce.cluster.counters import compresses_map_output, cost_from_counters
 from wikirank.runners.mapreduce.cluster.workspace import Workspace, reads_input, run_id
 from wikirank.runners.mapreduce.engine import Engine, JobResult, Step, mrjob_flags
@@ -97,7 +97,7 @@ class HadoopEngine(Engine):
             self._store.remove([self._root])
 
 
-def capacity_of(nodes: list[Node], jobconf: dict[str, Any]) -> Capacity:
+def capacity_of(nodes: list[Machine], jobconf: dict[str, Any]) -> Capacity:
     if not nodes:
         return Capacity(_GUESSED_SLOTS)
     # Even the smallest node must hold the application master and a task.

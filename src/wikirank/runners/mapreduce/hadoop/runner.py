@@ -13,7 +13,7 @@ from mrjob.logs.step import _interpret_hadoop_jar_command_stderr
 
 from wikirank.errors import InputError, JobError, UsageError, WikirankError
 from wikirank.runners.mapreduce.cluster import failures
-from wikirank.runners.mapreduce.cluster.capacity import Node
+from wikirank.runners.mapreduce.cluster.capacity import Machine
 from wikirank.storage.hdfs import find_hadoop
 
 _PROGRESS = re.compile(r"map (\d+)% reduce (\d+)%")
@@ -44,10 +44,10 @@ class HadoopRunner(HadoopJobRunner):
     def jobconf(self) -> dict[str, Any]:
         return dict(self._opts["jobconf"])
 
-    def nodes(self) -> list[Node]:
+    def nodes(self) -> list[Machine]:
         """The running workers. Empty if YARN does not tell."""
         listing = self._ask("yarn", "node", "-list", "-showDetails")
-        return [Node(int(memory), int(cores)) for memory, cores in _RESOURCES.findall(listing)]
+        return [Machine(int(memory), int(cores)) for memory, cores in _RESOURCES.findall(listing)]
 
     @property
     def printed(self) -> str:
