@@ -23,7 +23,7 @@ import mwparserfromhell
 from lxml import etree
 from measure import ROOT, Targets, print_table, real_data
 
-from wikirank.graph.loading.lists import pages
+from wikirank.graph.loading.wiki import from_pages
 from wikirank.readers.records import BadRecord
 from wikirank.readers.wiki.sql import tables as sql
 from wikirank.readers.wiki.xml import pages as xml
@@ -117,7 +117,7 @@ def compare_xml(targets: Targets) -> None:
 
 def as_columns(data: bytes, layout: dict, compiled: bool) -> None:
     for chunk in chunks(data, b"</page>"):
-        pages.parse(chunk, layout, Counter(), compiled)
+        from_pages.parse(chunk, layout, Counter(), compiled)
 
 
 def time_kernels() -> None:
