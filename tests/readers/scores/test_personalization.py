@@ -59,6 +59,12 @@ def test_numbered_pages_are_not_taken_for_weights(chances):
         chances("1→Ann / 2→Bo", "1 2")
 
 
+@pytest.mark.parametrize("blank", [";;", ",", '""'])
+def test_row_numbers_around_a_blank_row_are_not_taken_for_weights(chances, blank):
+    with pytest.raises(InputError, match="line 1: 'a' is no weight"):
+        chances(f"1→a / {blank} / 2→b")
+
+
 def test_names_may_hold_commas(chances):
     assert chances("AC,DC / 10,000 Maniacs", "x y→z") == {"AC,DC": 0.5, "10,000 Maniacs": 0.5}
 

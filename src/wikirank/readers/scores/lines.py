@@ -33,9 +33,13 @@ def numbered_lines(first: int, chunk: bytes, printed: bool = False) -> Iterator[
     for number, line in enumerate(chunk.split(b"\n"), first):
         # Files that were joined with `cat` have a byte-order mark each.
         line = line.removeprefix(BOM_UTF8).rstrip()
-        # A spreadsheet fills a blank row with separators, and DOS ends a file with Ctrl-Z.
-        if line.strip(b' \t,;"\x1a') and not is_comment(line, printed):
+        if line and not is_comment(line, printed):
             yield number, line
+
+
+def is_filler(line: bytes) -> bool:
+    """A spreadsheet fills a blank row with separators, and DOS ends a file with Ctrl-Z."""
+    return not line.strip(b' \t,;"\x1a')
 
 
 def is_comment(line: bytes, printed: bool) -> bool:

@@ -20,7 +20,7 @@ from wikirank.readers.records import excerpt
 from wikirank.readers.scores.guessing import guess_layout, may_be_heading
 from wikirank.readers.scores.kinds import ListKind
 from wikirank.readers.scores.layout import ScoreLayout
-from wikirank.readers.scores.lines import chunks, is_comment, numbered_lines
+from wikirank.readers.scores.lines import chunks, is_comment, is_filler, numbered_lines
 from wikirank.readers.scores.result import Scores
 from wikirank.storage import File
 from wikirank.system.arrow import text_array, to_numpy
@@ -78,6 +78,8 @@ def _sample(files: Sequence[File], kind: ListKind, encoding: str | None) -> list
         for file in files
         for first, chunk in chunks(file, encoding)
         for _, line in numbered_lines(first, chunk, kind.printed)
+        # A blank row may part two tables, so it counts against guessing a table's columns.
+        if not (kind.printed and is_filler(line))
     )
     has_separator = re.compile(b"|".join(map(re.escape, kind.separators))).search
     sample = list(islice(lines, _SAMPLE_LINES))
@@ -103,6 +105,8 @@ def _read(
                 )
             if known_headings:
                 known_headings -= 1
+                continue
+            if is_filler(line):
                 continue
             try:
                 name, value = layout.parse(line)
