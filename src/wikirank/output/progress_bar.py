@@ -28,7 +28,8 @@ class TerminalProgress(Progress):
         self._bar: Any = None
         self._stage = ""
         self._last_line = time.monotonic()
-        self._meter = _ReadingMeter()
+        #: The time and bytes of the stage's first `reading`. A download may start part of the way.
+        self._first_read: tuple[float, int] | None = None
 
     def __enter__(self) -> "TerminalProgress":
         if not self._quiet and _can_draw():
@@ -54,8 +55,8 @@ class TerminalProgress(Progress):
             self._bar.stop()
 
     def stage(self, description: str) -> None:
-        was_reading = self._meter.first is not None
-        self._stage, self._meter = description, _ReadingMeter()
+        was_reading = self._first_read is not None
+        self._stage, self._first_read = description, None
         if self._bar:
             if was_reading:
                 self._bar.update(self._task, detail="")
@@ -72,7 +73,12 @@ class TerminalProgress(Progress):
             self._now_and_then(f"{self._stage}: {share:.0%}")
 
     def reading(self, done_bytes: int, total_bytes: int) -> None:
-        text = self._meter.describe(done_bytes, total_bytes)
+        now = time.monotonic()
+        since, bytes_then = self._first_read = self._first_read or (now, done_bytes)
+        text = f"{size(done_bytes)} of {size(total_bytes)}"
+        if now - since >= _SECONDS_FOR_A_SPEED and done_bytes > bytes_then:
+            speed = (done_bytes - bytes_then) / (now - since)
+            text += f", {size(speed)}/s, {_rough(max(total_bytes - done_bytes, 0) / speed)} left"
         if self._bar:
             share = min(done_bytes / max(total_bytes, 1), _ALMOST_FULL)
             self._bar.update(self._task, total=1, completed=share, detail=text)
@@ -124,23 +130,6 @@ def _can_draw() -> bool:
 
 def _described(done: Pass) -> str:
     return f"pass {done.number}: error at most {done.error_bound:.1e}"
-
-
-class _ReadingMeter:
-    """Puts the progress of one stage's reading into words."""
-
-    def __init__(self) -> None:
-        #: The time and the bytes of the first report. A download may start part of the way.
-        self.first: tuple[float, int] | None = None
-
-    def describe(self, done_bytes: int, total_bytes: int) -> str:
-        now = time.monotonic()
-        since, bytes_then = self.first = self.first or (now, done_bytes)
-        text = f"{size(done_bytes)} of {size(total_bytes)}"
-        if now - since >= _SECONDS_FOR_A_SPEED and done_bytes > bytes_then:
-            speed = (done_bytes - bytes_then) / (now - since)
-            text += f", {size(speed)}/s, {_rough(max(total_bytes - done_bytes, 0) / speed)} left"
-        return text
 
 
 def _rough(seconds: float) -> str:

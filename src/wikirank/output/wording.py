@@ -15,12 +15,6 @@ BYTES_SOURCES = {
     "hadoop counters": "Bytes are Hadoop's own counters.",
     "mpi": "Shuffle bytes are those of the partial ranks that the MPI ranks exchange.",
 }
-#: The byte figures of a pass, by their field.
-BYTE_FIGURES = {
-    "shuffle_bytes": "shuffle",
-    "map_output_bytes": "map output",
-    "output_bytes": "output",
-}
 
 
 def counted(count: int, thing: str) -> str:

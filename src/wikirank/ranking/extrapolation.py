@@ -20,6 +20,8 @@ _FAST = 0.6
 
 
 class Extrapolation:
+    """Keeps the changes of the passes since the last jump, and makes the next."""
+
     def __init__(self, spans: Sequence[slice], links: int, each: Callable[..., Any]) -> None:
         """`each` maps a function over the `spans` of the pages, perhaps in threads."""
         self._spans, self._each = spans, each

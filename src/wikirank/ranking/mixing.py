@@ -17,6 +17,8 @@ _RESTARTS = 3
 
 
 class Mixer:
+    """Chooses the blend for each pass, from the dot products of the latest changes."""
+
     def __init__(self, damping: float) -> None:
         self._products = np.zeros((0, 0))
         self._gain = max(damping, 0.5) ** 0.5

@@ -10,7 +10,12 @@ from wikirank.report.charts import Series
 from wikirank.report.markup import Html, folded, section, table, tag
 
 _MOST_PASSES = 100
-_BYTE_FIGURES = wording.BYTE_FIGURES | {"side_bytes": "side read"}
+_BYTE_FIGURES = {
+    "shuffle_bytes": "shuffle",
+    "map_output_bytes": "map output",
+    "output_bytes": "output",
+    "side_bytes": "side read",
+}
 
 _COLUMNS: dict[str, tuple[str, Callable[[float], str]]] = {
     "number": ("pass", "{:,}".format),
@@ -36,14 +41,9 @@ def _series(record: RunRecord, *fields: str) -> list[Series]:
 
 def convergence(record: RunRecord) -> Html:
     series = _series(record, "error_bound", "l1_change", "residual")
-    goals = [
-        (f"--{flag}", record.settings[flag])
-        for flag in ("tolerance", "residual")
-        if record.settings.get(flag)
-    ]
-    chart = charts.lines(
-        "Convergence by pass", series, axes.decades, goal=goals[0] if goals else None, tall=True
-    )
+    flags = [flag for flag in ("tolerance", "residual") if record.settings.get(flag)]
+    goal = (f"--{flags[0]}", record.settings[flags[0]]) if flags else None
+    chart = charts.lines("Convergence by pass", series, axes.decades, goal=goal, tall=True)
     caption = (
         "Change is the total movement of the ranks in a pass; residual is the mean relative one."
     )
@@ -120,8 +120,7 @@ def pass_table(record: RunRecord) -> Html:
         ]
         for pass_ in record.passes
     ]
-    drawn = table(
-        [label for label, _ in columns.values()], wording.abridged(rows, _MOST_PASSES), text=()
-    )
+    headers = [label for label, _ in columns.values()]
+    drawn = table(headers, wording.abridged(rows, _MOST_PASSES), text=())
     sentence = "The figures behind the charts. run.json holds all of them, unrounded."
     return section("Passes", sentence, folded(wording.counted(len(rows), "pass"), drawn), wide=True)

@@ -33,9 +33,8 @@ def top_pages(record: RunRecord, folder: Path) -> Html:
     headers = ["#", "page", "rank", "in", "out", "true place"]
     content = [table(headers, rows[:_FIRST_PAGES], text=[1]), _verdict(sure, record)]
     if rest := rows[_FIRST_PAGES:]:
-        content.append(
-            folded(f"The next {counted(len(rest), 'page')}", table(headers, rest, text=[1]))
-        )
+        summary = f"The next {counted(len(rest), 'page')}"
+        content.append(folded(summary, table(headers, rest, text=[1])))
     sentence = "With their links in and out. A tick means that the place is certain."
     return section("Top pages", sentence, *content)
 
