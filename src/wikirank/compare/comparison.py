@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from wikirank.compare import costs, results
+from wikirank.compare import topics
 from wikirank.compare.agreement import agree
 from wikirank.compare.sides import Side, Unreadable
-from wikirank.compare.topic import Topic
-from wikirank.compare.verdicts import Verdict, judge, unreadable
-from wikirank.output.wording import BYTE_FIGURES
+from wikirank.compare.topics import Topic
+from wikirank.compare.verdicts import Verdict, judge
 
 
 @dataclass(frozen=True)
@@ -32,16 +31,18 @@ def compare(
 ) -> Comparison:
     sides = [side for side in given if isinstance(side, Side)]
     verdicts = [
-        judge(agree(sides[0], side, top), tolerance) if isinstance(side, Side) else unreadable(side)
+        judge(agree(sides[0], side, top), tolerance)
+        if isinstance(side, Side)
+        else Verdict(side.label, "unreadable", side.problem)
         for side in given[1:]
     ]
-    topics = {"runs": results.overview(sides)}
+    found = {"runs": topics.overview(sides)}
     runs = {side.label: side.record for side in sides if side.record}
     if len(runs) > 1:
-        topics |= {"time": costs.times(runs), "passes": costs.convergence(runs)}
-        topics |= {
-            field: topic for field in BYTE_FIGURES if (topic := costs.bytes_by_pass(runs, field))
-        }
+        found |= {"time": topics.times(runs), "passes": topics.convergence(runs)}
+        for field in topics.BYTE_TOPICS:
+            if topic := topics.bytes_by_pass(runs, field):
+                found[field] = topic
     agreements = [answer.agreement for answer in verdicts if answer.agreement]
-    topics["agreement"] = results.agreement_topic(agreements)
-    return Comparison(sides, topics, verdicts)
+    found["agreement"] = topics.agreement_topic(agreements)
+    return Comparison(sides, found, verdicts)

@@ -3,11 +3,9 @@
 import numpy as np
 
 from wikirank.compare.comparison import Comparison
-from wikirank.compare.costs import phase_seconds
 from wikirank.compare.sides import Side
-from wikirank.compare.topic import Topic
+from wikirank.compare.topics import BYTE_TOPICS, Topic, phase_seconds
 from wikirank.output.results import distribution_positions
-from wikirank.output.wording import BYTE_FIGURES
 from wikirank.report import axes, charts
 from wikirank.report.charts import Series
 from wikirank.report.markup import Html, document, folded, name, note, section, table, tag
@@ -27,7 +25,7 @@ def render(comparison: Comparison) -> str:
         return charts.lines(title, series, scale)
 
     for key, topic in topics.items():
-        if key in BYTE_FIGURES:
+        if key in BYTE_TOPICS:
             sections.append(_section(topic, overlaid(key, topic.title, charts.BYTES)))
         elif key == "time":
             groups = {

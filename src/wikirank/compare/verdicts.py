@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from wikirank.compare.agreement import Agreement
-from wikirank.compare.results import quoted
-from wikirank.compare.sides import Unreadable
+from wikirank.compare.topics import quoted
 from wikirank.output.wording import counted
 
 
@@ -26,25 +25,18 @@ class Verdict:
         return f"{str(self.verdict).upper()} {self.name}: {self.reason}"
 
 
-def unreadable(side: Unreadable) -> Verdict:
-    return Verdict(side.label, "unreadable", side.problem)
-
-
 def judge(agreement: Agreement, tolerance: float | None) -> Verdict:
+    name = agreement.other.label
     if tolerance is None:
-        return Verdict(agreement.other.label, None, "No --tolerance was given.", agreement)
+        return Verdict(name, None, "No --tolerance was given.", agreement)
     distance = f"L1 {agreement.l1:.6g}"
     if agreement.allowance:
         distance += f", beyond the {agreement.allowance:.3g} that rounding may explain,"
     if not agreement.within(tolerance):
-        return Verdict(
-            agreement.other.label, "fail", _why_not(agreement, distance, tolerance), agreement
-        )
+        return Verdict(name, "fail", _why_not(agreement, distance, tolerance), agreement)
     partial = agreement.absent_from_other.count or agreement.absent_from_baseline.count
     extent = f", with only {counted(agreement.shared, 'page')} in common" if partial else ""
-    return Verdict(
-        agreement.other.label, "pass", f"{distance} is within {tolerance:g}{extent}.", agreement
-    )
+    return Verdict(name, "pass", f"{distance} is within {tolerance:g}{extent}.", agreement)
 
 
 def _why_not(agreement: Agreement, distance: str, tolerance: float) -> str:
@@ -63,12 +55,8 @@ def _why_not(agreement: Agreement, distance: str, tolerance: float) -> str:
 
 def as_json(baseline: str, verdicts: Sequence[Verdict]) -> str:
     results = [
-        {
-            "name": answer.name,
-            "verdict": answer.verdict,
-            "reason": answer.reason,
-            **_figures(answer.agreement),
-        }
+        {"name": answer.name, "verdict": answer.verdict, "reason": answer.reason}
+        | _figures(answer.agreement)
         for answer in verdicts
     ]
     return json.dumps({"baseline": baseline, "results": results}, indent=1) + "\n"
