@@ -24,15 +24,6 @@ from wikirank.ranking.blocks import Block, Ranks
 from wikirank.ranking.weights import link_shares
 from wikirank.readers.records import DUPLICATE_LINKS
 
-_COUNTED = (
-    counters.BLOCKS,
-    counters.PAGES,
-    counters.LINKS,
-    counters.INNER_LINKS,
-    counters.DANGLING_PAGES,
-    counters.DANGLING_MASS,
-)
-
 
 def positions(pages: np.ndarray, range_starts: np.ndarray) -> np.ndarray:
     """The pages' places among all pages, given that of each range's first."""
@@ -42,6 +33,15 @@ def positions(pages: np.ndarray, range_starts: np.ndarray) -> np.ndarray:
 
 class BuildBlocksJob(StoringJob, PassJob):
     """A key is a block. Its reducer drops repeated links, and gives each page its first rank."""
+
+    COUNTERS = (
+        counters.BLOCKS,
+        counters.PAGES,
+        counters.LINKS,
+        counters.INNER_LINKS,
+        counters.DANGLING_PAGES,
+        counters.DANGLING_MASS,
+    )
 
     def configure_args(self) -> None:
         super().configure_args()
@@ -68,9 +68,6 @@ class BuildBlocksJob(StoringJob, PassJob):
             if "target" in table:
                 table["target"] = positions(table["target"], ranges)
             yield from deal(record[0], table, blocks)
-
-    def reducer_init(self) -> None:
-        self.counts = dict.fromkeys(_COUNTED, 0)
 
     def reduce_bucket(self, key: int, received: Received) -> Iterator[Record]:
         count_dropped(received.table(kinds.DROPPED), self.skipped)
@@ -120,10 +117,6 @@ class BuildBlocksJob(StoringJob, PassJob):
         self.counts[counters.INNER_LINKS] += len(block.inner.sources)
         self.counts[counters.DANGLING_PAGES] += int(np.count_nonzero(degrees == 0))
         self.counts[counters.DANGLING_MASS] += counters.as_counter(ranks[degrees == 0].sum())
-
-    def reducer_final(self) -> None:
-        for name, amount in self.counts.items():
-            self.count(name, amount)
 
 
 class FindNumberedPagesJob(FindPagesJob):

@@ -23,6 +23,14 @@ if TYPE_CHECKING:
 #: mrjob lets a job launch itself. This module does that, and is named so that no task loads it.
 _LAUNCHER = "wikirank.runners.mapreduce.launch"
 _TAB = ord("\t")
+_SWITCHES = {
+    "--summary": "also write the counters at the end of each part file, for when logs are late",
+    "--wiki-rules": "follow redirects, and drop the links that reach no article",
+    "--weighted": "links have weights",
+    "--ids": "keep page and Wikidata ids",
+    "--by-wikidata": "the pages are Wikidata's items",
+    "--started": "the input includes the ranks of --start",
+}
 
 
 class Job(MRJob):
@@ -31,6 +39,10 @@ class Job(MRJob):
     INPUT_PROTOCOL: type = FieldsProtocol
     INTERNAL_PROTOCOL: type = FieldsProtocol
     OUTPUT_PROTOCOL: type = FieldsProtocol
+    #: The job's flags that take no value, from `_SWITCHES`.
+    SWITCHES: tuple[str, ...] = ()
+    #: What a reducer adds up in `counts`. Each is reported at its end, even as 0.
+    COUNTERS: tuple[str, ...] = ()
 
     #: For inline and local: the dumps to read, in place of the input paths.
     sources: Sequence["Source"] = ()
@@ -43,11 +55,8 @@ class Job(MRJob):
 
     def configure_args(self) -> None:
         super().configure_args()
-        self.add_passthru_arg(
-            "--summary",
-            action="store_true",
-            help="also write the counters at the end of each part file, for when logs are late",
-        )
+        for flag in ("--summary", *self.SWITCHES):
+            self.add_passthru_arg(flag, action="store_true", help=_SWITCHES[flag])
 
     # Counters
 
@@ -75,6 +84,7 @@ class Job(MRJob):
         self._summary: Counter[str] = Counter()
         #: What this task passed over, by reason.
         self.skipped = Tally()
+        self.counts = dict.fromkeys(self.COUNTERS, 0)
 
     def run_mapper(self, step_num: int = 0) -> None:
         self._run_task("mapper", self.map_pairs)
@@ -90,6 +100,9 @@ class Job(MRJob):
         records = self.mapper_records(read) if kind == "mapper" else self._records(read, True)
         for key, value in process(records):
             write(encode(key, value) + b"\n")
+        if kind == "reducer":
+            for name in self.COUNTERS:
+                self.count(name, self.counts[name])
         for reason, amount in (+self.skipped).items():
             self.increment_counter(SKIPPED, reason, amount)
         if self.options.summary:

@@ -31,9 +31,7 @@ class KeepIdsJob(NotedGraphJob):
 class DegreesJob(NotedGraphJob):
     """Write a row for each page: name, rank, links in, links out, and any ids."""
 
-    def configure_args(self) -> None:
-        super().configure_args()
-        self.add_passthru_arg("--weighted", action="store_true")
+    SWITCHES = ("--weighted",)
 
     def mapper_init(self) -> None:
         self.links_in: Counter[bytes] = Counter()

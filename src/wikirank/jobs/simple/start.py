@@ -2,13 +2,7 @@
 
 from collections.abc import Iterator
 
-from wikirank.jobs.framework.counters import (
-    DANGLING_MASS,
-    MATCHED_MASS,
-    MATCHED_PAGES,
-    as_counter,
-    as_exact_counters,
-)
+from wikirank.jobs.framework import counters
 from wikirank.jobs.framework.dumps import DumpJob
 from wikirank.jobs.framework.notes import NOTE, START, NotedGraphJob, Record
 from wikirank.jobs.framework.protocols import GraphProtocol, Node
@@ -43,8 +37,8 @@ class MatchStartJob(NotedGraphJob):
             self.mass += float(found[START][0])
 
     def reducer_final(self) -> None:
-        self.count(MATCHED_PAGES, self.matched)
-        for name, amount in as_exact_counters(MATCHED_MASS, self.mass):
+        self.count(counters.MATCHED_PAGES, self.matched)
+        for name, amount in counters.as_exact_counters(counters.MATCHED_MASS, self.mass):
             self.count(name, amount)
 
 
@@ -74,4 +68,4 @@ class StartJob(NotedGraphJob):
             yield name, Node(rank, found[_NODE])
 
     def reducer_final(self) -> None:
-        self.count(DANGLING_MASS, as_counter(self.dangling_mass))
+        self.count(counters.DANGLING_MASS, counters.as_counter(self.dangling_mass))

@@ -1,6 +1,5 @@
 """The base of the jobs whose records are tables."""
 
-import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -9,7 +8,7 @@ import numpy as np
 
 from wikirank.jobs.framework.job import Job
 from wikirank.jobs.tables.records import FOR_DRIVER, PackedProtocol, Parts
-from wikirank.jobs.tables.table import Table
+from wikirank.jobs.tables.table import Table, batched, hashes
 
 Record = tuple[int, Parts]
 
@@ -39,16 +38,7 @@ class Received:
 
     def batches(self, kind: bytes) -> Iterator[Table]:
         """The same rows, in bounded memory."""
-        held: list[Table] = []
-        rows = 0
-        for table in map(Table.of, self.records(kind)):
-            held.append(table)
-            rows += table.rows
-            if rows >= BATCH_ROWS:
-                yield Table.stacked(held)
-                held, rows = [], 0
-        if held:
-            yield Table.stacked(held)
+        return batched(map(Table.of, self.records(kind)), lambda _: BATCH_ROWS)
 
 
 class TableJob(Job):
@@ -102,8 +92,3 @@ def deal(kind: bytes, table: Table, keys: np.ndarray) -> Iterator[Record]:
     """Send each row to its key."""
     for key, rows in table.split(keys):
         yield from send(key, kind, rows)
-
-
-def hashes(names: np.ndarray) -> np.ndarray:
-    """The same in every task, which `hash` is not."""
-    return np.fromiter(map(zlib.crc32, names.tolist()), np.int64, len(names))

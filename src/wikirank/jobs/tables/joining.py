@@ -24,23 +24,18 @@ class JoinLinksJob(TableJob):
     Where a link's two handles are in different buckets, as in SQL, the job runs once for each end.
     """
 
+    SWITCHES = ("--wiki-rules", "--by-wikidata")
+    COUNTERS = (LINKS,)  # repeats included
+
     def configure_args(self) -> None:
         super().configure_args()
         self.add_passthru_arg("--ends", choices=("sources", "targets", "both"), default="both")
-        self.add_passthru_arg("--wiki-rules", action="store_true")
-        self.add_passthru_arg("--by-wikidata", action="store_true")
 
     def takes(self) -> tuple[bytes, ...]:
         of_sources = (kinds.READ_LINKS, kinds.SOURCE_PAGES, kinds.STRETCHES)
         of_targets = (kinds.HALF_JOINED, kinds.TARGET_PAGES, kinds.WRITTEN)
         taken = {"sources": of_sources, "targets": of_targets, "both": of_sources + of_targets}
         return taken[self.options.ends]
-
-    def reducer_init(self) -> None:
-        self.links = 0
-
-    def reducer_final(self) -> None:
-        self.count(LINKS, self.links)  # repeats included
 
     def reduce_bucket(self, key: int, received: Received) -> Iterator[Record]:
         ends = self.options.ends
@@ -60,7 +55,7 @@ class JoinLinksJob(TableJob):
                 as_written = written.column("written", written.rows_of(links["target"]))
                 yield from self._apply_rules(key, self._join(links, "target", targets), as_written)
             else:
-                self.links += links.rows
+                self.counts[LINKS] += links.rows
                 yield from send(key, kinds.LINKS, self._join(links, "target", targets))
 
     def _join(self, links: Table, end: str, pages: Lookup) -> Table:
@@ -89,7 +84,7 @@ class JoinLinksJob(TableJob):
             yield from deal(kinds.DROPPED, dropped, dropped["source"] % self.options.buckets)
 
         links = links.take(usable & ~lost)
-        self.links += links.rows
+        self.counts[LINKS] += links.rows
         if self.options.by_wikidata:
             # Links from pages without an item have only to be counted, in any one place a page.
             owners = np.where(links["source_item"], links["source_item"], links["source"])

@@ -23,15 +23,11 @@ from wikirank.readers import records
 class _Merge(TableJob):
     """A reducer gets a bucket of items, and the links that start at them in every wiki."""
 
-    def configure_args(self) -> None:
-        super().configure_args()
-        self.add_passthru_arg("--weighted", action="store_true", help="there are several wikis")
+    SWITCHES = ("--weighted",)  # if there are several wikis
+    COUNTERS = (PAGES, LINKS, DANGLING_PAGES)
 
     def takes(self) -> tuple[bytes, ...]:
         return kinds.ITEMS, kinds.LINKS, kinds.DROPPED
-
-    def reducer_init(self) -> None:
-        self.pages = self.links = self.dangling = 0
 
     def reduce_bucket(self, key: int, received: Received) -> Iterator[Any]:
         count_dropped(received.table(kinds.DROPPED), self.skipped)
@@ -46,9 +42,9 @@ class _Merge(TableJob):
         pages = pages.adding(
             name=_names(pages["item"]), links=np.bincount(own, minlength=pages.rows)
         )
-        self.pages += pages.rows
-        self.links += links.rows
-        self.dangling += int(np.count_nonzero(pages["links"] == 0))
+        self.counts[PAGES] += pages.rows
+        self.counts[LINKS] += links.rows
+        self.counts[DANGLING_PAGES] += int(np.count_nonzero(pages["links"] == 0))
         yield from self.write(key, pages, links)
 
     def _merge(self, links: Table) -> Table:
@@ -73,11 +69,6 @@ class _Merge(TableJob):
 
     def write(self, key: int, pages: Table, links: Table) -> Iterator[Any]:
         raise NotImplementedError
-
-    def reducer_final(self) -> None:
-        self.count(PAGES, self.pages)
-        self.count(LINKS, self.links)
-        self.count(DANGLING_PAGES, self.dangling)
 
 
 class MergeToTablesJob(_Merge):

@@ -6,13 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wikirank.jobs.framework.counters import (
-    MATCHED_MASS,
-    MATCHED_PAGES,
-    PAGES,
-    READ_LINKS,
-    as_exact_counters,
-)
+from wikirank.jobs.framework import counters
 from wikirank.jobs.tables import kinds
 from wikirank.jobs.tables.job import Received, Record, TableJob, deal, send
 from wikirank.jobs.tables.lookup import NOWHERE, NameLookup, first_of_each
@@ -36,10 +30,12 @@ class NumberPagesJob(TableJob):
     the STRETCHES, and only `blocked.packing` needs to know.
     """
 
+    SWITCHES = ("--started",)
+    COUNTERS = (counters.PAGES, counters.READ_LINKS, counters.MATCHED_PAGES)
+
     def configure_args(self) -> None:
         super().configure_args()
         self.add_file_arg("--ranges", help="JSON: see ranking.partition.block_finder")
-        self.add_passthru_arg("--started", action="store_true", help="there are START tables")
 
     def mapper_init(self) -> None:
         self.range_of = block_finder(json.loads(Path(self.options.ranges).read_bytes()))
@@ -51,7 +47,6 @@ class NumberPagesJob(TableJob):
             yield from deal(record[0], table, ranges)
 
     def reducer_init(self) -> None:
-        self.pages = self.links = self.matched = 0
         self.matched_mass = 0.0
 
     def reduce_bucket(self, key: int, received: Received) -> Iterator[Record]:
@@ -71,8 +66,8 @@ class NumberPagesJob(TableJob):
         pages = pages.adding(page=first + np.arange(len(names)), name=texts(names))
         if self.options.started:
             pages["start"] = self._start_ranks(numbering, received)
-        self.pages += len(names)
-        self.links += int(sources["links"].sum())
+        self.counts[counters.PAGES] += len(names)
+        self.counts[counters.READ_LINKS] += int(sources["links"].sum())
         yield from send(key, kinds.PAGES, pages)
         work = 1 + np.bincount(places, sources["links"]).astype(np.int64)
         yield from send(FOR_DRIVER, kinds.STRETCHES, _stretches(key, work))
@@ -83,15 +78,12 @@ class NumberPagesJob(TableJob):
         for listed in received.batches(kinds.START):
             places = numbering.rows_of(listed["name"])
             ranks[places[places != NOWHERE]] = listed["rank"][places != NOWHERE]
-        self.matched += int(np.count_nonzero(~np.isnan(ranks)))
+        self.counts[counters.MATCHED_PAGES] += int(np.count_nonzero(~np.isnan(ranks)))
         self.matched_mass += float(np.nansum(ranks))
         return ranks
 
     def reducer_final(self) -> None:
-        self.count(PAGES, self.pages)
-        self.count(READ_LINKS, self.links)
-        self.count(MATCHED_PAGES, self.matched)
-        for name, amount in as_exact_counters(MATCHED_MASS, self.matched_mass):
+        for name, amount in counters.as_exact_counters(counters.MATCHED_MASS, self.matched_mass):
             self.count(name, amount)
 
 

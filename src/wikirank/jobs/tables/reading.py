@@ -11,17 +11,9 @@ from wikirank.jobs.framework.combining import MAX_HELD
 from wikirank.jobs.framework.counters import BUCKETS, READ_NAMES
 from wikirank.jobs.framework.dumps import DumpJob
 from wikirank.jobs.tables import kinds
-from wikirank.jobs.tables.job import (
-    BATCH_LOW_BITS,
-    BATCH_ROWS,
-    Received,
-    Record,
-    TableJob,
-    hashes,
-    send,
-)
+from wikirank.jobs.tables.job import BATCH_LOW_BITS, BATCH_ROWS, Received, Record, TableJob, send
 from wikirank.jobs.tables.records import FOR_DRIVER, Parts
-from wikirank.jobs.tables.table import Table, texts
+from wikirank.jobs.tables.table import Table, hashes, texts
 from wikirank.readers.records import Page
 
 #: One name in so many is shown to the driver, which cuts the names into ranges by them.
@@ -38,12 +30,7 @@ def sample(names: np.ndarray) -> Iterator[Record]:
 class Reader(TableJob, DumpJob):
     """What the reading jobs share. Their mappers work in batches, each with handles of its own."""
 
-    def configure_args(self) -> None:
-        super().configure_args()
-        self.add_passthru_arg("--wiki-rules", action="store_true")
-        self.add_passthru_arg("--weighted", action="store_true")
-        self.add_passthru_arg("--ids", action="store_true", help="keep page and Wikidata ids")
-        self.add_passthru_arg("--by-wikidata", action="store_true")
+    SWITCHES = ("--wiki-rules", "--weighted", "--ids", "--by-wikidata")
 
     def map_pairs(self, pairs: Iterator[Any], step_num: int = 0) -> Iterator[Record]:
         self.names_read = 0

@@ -11,7 +11,7 @@ from wikirank.jobs.tables import kinds
 from wikirank.jobs.tables.job import BATCH_ROWS, Received, Record
 from wikirank.jobs.tables.lookup import NOWHERE, Lookup
 from wikirank.jobs.tables.reading import Reader, sample
-from wikirank.jobs.tables.table import Table, texts
+from wikirank.jobs.tables.table import Table, batched, texts
 from wikirank.jobs.tables.titles import ELSEWHERE
 from wikirank.readers.records import SHARED_IDS, BadRecord
 from wikirank.readers.wiki import ties
@@ -49,15 +49,8 @@ class ReadTablesJob(Reader):
         return ids + (int(self.layout.get("wiki_number", 0)) << _ID_BITS)
 
     def map_records(self, pairs: Iterator[Any]) -> Iterator[Record]:
-        held: list[Table] = []
-        for rows in pairs:
-            held.append(rows)
-            most = MAX_HELD if "title" in rows else BATCH_ROWS
-            if sum(table.rows for table in held) >= most:
-                yield from self._map_rows(Table.stacked(held))
-                held = []
-        if held:
-            yield from self._map_rows(Table.stacked(held))
+        for rows in batched(pairs, lambda rows: MAX_HELD if "title" in rows else BATCH_ROWS):
+            yield from self._map_rows(rows)
 
     def _map_rows(self, rows: Table) -> Iterator[Record]:
         table, handles = self.layout["table"], rows["handle"]

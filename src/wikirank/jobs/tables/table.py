@@ -2,7 +2,7 @@
 
 import zlib
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -79,9 +79,27 @@ class Table(dict[str, np.ndarray]):
         return cls({name: np.concatenate(columns) for name, columns in pieces.items()})
 
 
+def batched(tables: Iterable[Table], enough: Callable[[Table], int]) -> Iterator[Table]:
+    """Stack the tables until they have `enough` rows for their kind, and then begin anew."""
+    held, rows = [], 0
+    for table in tables:
+        held.append(table)
+        rows += table.rows
+        if rows >= enough(table):
+            yield Table.stacked(held)
+            held, rows = [], 0
+    if held:
+        yield Table.stacked(held)
+
+
 def texts(names: Collection[bytes]) -> np.ndarray:
     """A column of names."""
     return np.fromiter(names, object, len(names))
+
+
+def hashes(names: np.ndarray) -> np.ndarray:
+    """The same in every task, which `hash` is not."""
+    return np.fromiter(map(zlib.crc32, names.tolist()), np.int64, len(names))
 
 
 def _pack(column: np.ndarray) -> bytes:

@@ -38,16 +38,11 @@ _ROUND_KINDS = (_OPEN, _ASKING, _FOLLOWING)
 class _TitleJob(TableJob):
     """An article is known by its `name`. Under --by-wikidata, by its `page` and `item`."""
 
+    SWITCHES = ("--by-wikidata",)
+
     def configure_args(self) -> None:
         super().configure_args()
-        self.add_passthru_arg("--by-wikidata", action="store_true")
         self.add_passthru_arg("--round", type=int, default=0)
-
-    def reducer_init(self) -> None:
-        self.open = 0
-
-    def reducer_final(self) -> None:
-        self.count(OPEN_REDIRECTS, self.open)
 
     def arrived(self, key: int, articles: Table, handles: np.ndarray) -> Iterator[Record]:
         """Links to these handles end at these articles."""
@@ -59,7 +54,7 @@ class _TitleJob(TableJob):
     def go_on(self, redirects: Table, linked: Table) -> Iterator[Record]:
         """Leave these for the next round."""
         number = self.options.round
-        self.open += redirects.rows
+        self.counts[OPEN_REDIRECTS] += redirects.rows
         yield from self.by_title(_OPEN % number, redirects)
         yield from self.by_title(_ASKING % number, redirects, "leads_to")
         yield from self.by_title(_FOLLOWING % number, linked, "leads_to")
@@ -68,12 +63,10 @@ class _TitleJob(TableJob):
 class MatchTitlesJob(_TitleJob):
     """Decide what each title is, and match the linked titles with that."""
 
+    COUNTERS = (OPEN_REDIRECTS, PAGES)
+
     def takes(self) -> tuple[bytes, ...]:
         return kinds.RECORDS, kinds.LINKED_TITLES, kinds.WRITTEN
-
-    def reducer_init(self) -> None:
-        super().reducer_init()
-        self.pages = 0
 
     def reduce_bucket(self, key: int, received: Received) -> Iterator[Record]:
         yield from ((key, record) for record in received.records(kinds.WRITTEN))
@@ -126,7 +119,7 @@ class MatchTitlesJob(_TitleJob):
             return
         once = first_of_each(articles["number"])
         if not self.options.by_wikidata:
-            self.pages += len(once)
+            self.counts[PAGES] += len(once)
             sources = articles.only("handle", "links", "page_id", "item")
             yield from send(key, kinds.SOURCES, sources.adding(name=articles["title"]))
             return
@@ -138,13 +131,9 @@ class MatchTitlesJob(_TitleJob):
         )
         yield from self.by_handle(kinds.SOURCE_PAGES, rows.without("title", "page_id"))
         items = rows.without("page", "handle").take(once[rows["item"][once] > 0])
-        self.pages += items.rows
+        self.counts[PAGES] += items.rows
         self.skipped[records.NO_WIKIDATA_ID] += len(once) - items.rows
         yield from self.by_item(kinds.ITEMS, items, items["item"])
-
-    def reducer_final(self) -> None:
-        super().reducer_final()
-        self.count(PAGES, self.pages)
 
 
 def _classify(found: Table, titles: int) -> tuple[Table, np.ndarray, np.ndarray, np.ndarray]:
@@ -161,18 +150,12 @@ def _classify(found: Table, titles: int) -> tuple[Table, np.ndarray, np.ndarray,
 
 
 class FollowRedirectsJob(_TitleJob):
-    """Each open redirect asks its target where that leads, which halves every chain.
+    """A round of `wiki.titles.RedirectsJob`. Here, what leads nowhere is simply left out."""
 
-    While any chain has an end, a round settles a redirect. So after a round that settles none,
-    those still open are in cycles or lead into one. What leads nowhere is simply left out.
-    """
+    COUNTERS = (OPEN_REDIRECTS, NEWLY_SETTLED)
 
     def takes(self) -> tuple[bytes, ...]:
         return kinds.LEADS, *(kind % (self.options.round - 1) for kind in _ROUND_KINDS)
-
-    def reducer_init(self) -> None:
-        super().reducer_init()
-        self.asked = 0
 
     def reduce_bucket(self, key: int, received: Received) -> Iterator[Record]:
         leads, further, redirects, linked = map(received.table, self.takes())
@@ -187,13 +170,10 @@ class FollowRedirectsJob(_TitleJob):
             going = askers.take(rows != NOWHERE)
             return going.adding(leads_to=further["leads_to"][rows[rows != NOWHERE]])
 
-        self.asked += redirects.rows
         askers, articles = ends(redirects)
         yield from self.by_title(kinds.LEADS, articles.adding(title=askers["title"]))
         askers, articles = ends(linked)
         yield from self.arrived(key, articles, askers["handle"])
-        yield from self.go_on(steps(redirects), steps(linked))
-
-    def reducer_final(self) -> None:
-        super().reducer_final()
-        self.count(NEWLY_SETTLED, self.asked - self.open)
+        still_open = steps(redirects)
+        self.counts[NEWLY_SETTLED] += redirects.rows - still_open.rows
+        yield from self.go_on(still_open, steps(linked))

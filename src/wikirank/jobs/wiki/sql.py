@@ -6,14 +6,9 @@ from collections.abc import Iterator
 from wikirank.jobs.framework.combining import Lists
 from wikirank.jobs.framework.dumps import DumpJob
 from wikirank.jobs.framework.job import Job
-from wikirank.jobs.framework.notes import ids_note
-from wikirank.jobs.wiki.titles import ARTICLE, EXISTS, REDIRECT, Record, TitleSettler
-from wikirank.readers.records import (
-    MISSING_TARGETS,
-    NOT_FROM_ARTICLES,
-    OTHER_NAMESPACES,
-    SHARED_IDS,
-)
+from wikirank.jobs.framework.notes import Record, ids_note
+from wikirank.jobs.wiki.titles import ARTICLE, EXISTS, REDIRECT, TitleSettler
+from wikirank.readers import records
 from wikirank.readers.wiki import ties
 
 # Keys are ids from two series.
@@ -70,15 +65,14 @@ class LinkTargetsJob(DumpJob):
             elif titles and (title := ties.agreed(titles, _NO_SUCH_TITLE)):
                 yield from ((PAGE_ID + source, [LINKS_TO, title]) for source in names)
             else:
-                self.skipped[OTHER_NAMESPACES if titles else MISSING_TARGETS] += len(names)
+                reason = records.OTHER_NAMESPACES if titles else records.MISSING_TARGETS
+                self.skipped[reason] += len(names)
 
 
 class PagesJob(Job):
     """Join each page's row with its links, or with its row in the redirect table."""
 
-    def configure_args(self) -> None:
-        super().configure_args()
-        self.add_passthru_arg("--ids", action="store_true", help="note page and Wikidata ids")
+    SWITCHES = ("--ids",)
 
     def mapper(self, key: bytes, record: list[bytes]) -> Iterator[Record]:
         yield key, record
@@ -92,8 +86,8 @@ class PagesJob(Job):
         redirects = [page[1:] for page in rows[PAGE_ROW] if page.startswith(b"R")]
         links, item = rows[LINKS_TO], ties.greatest(rows[ITEM_ROW])
         if not ties.agreed(articles, b""):
-            self.skipped[SHARED_IDS] += bool(articles)
-            self.skipped[NOT_FROM_ARTICLES] += len(links)
+            self.skipped[records.SHARED_IDS] += bool(articles)
+            self.skipped[records.NOT_FROM_ARTICLES] += len(links)
             links, item = [], b"0"
         for title in articles:
             yield title, [ARTICLE, *links]

@@ -12,7 +12,7 @@ from wikirank.jobs.framework.combining import Lists
 from wikirank.jobs.framework.counters import NEWLY_SETTLED, OPEN_REDIRECTS
 from wikirank.jobs.framework.dumps import DumpJob
 from wikirank.jobs.framework.job import Job
-from wikirank.jobs.framework.notes import ids_note
+from wikirank.jobs.framework.notes import Record, ids_note
 from wikirank.readers import records
 from wikirank.readers.records import Page
 from wikirank.readers.wiki import ties
@@ -28,18 +28,11 @@ OPEN = b"O"  # and a title further along the chain
 ASKED_BY = b"a"
 _IDS = b"I"  # within TitlesJob: an article's page id and Wikidata id
 
-Record = tuple[bytes, list[bytes]]
-
 
 class TitleSettler(Job):
     """A job whose reducer gets all that the dump says of a title. `readers.wiki.ties` decides."""
 
-    def reducer_init(self) -> None:
-        self.redirects = 0
-
-    def reducer_final(self) -> None:
-        self.count(OPEN_REDIRECTS, self.redirects)
-        self.skipped[records.REDIRECTS] += self.redirects
+    COUNTERS = (OPEN_REDIRECTS,)
 
     def counting(self, found: list[list[bytes]]) -> list[list[bytes]]:
         """Records start with a version and a kind. Gives those that count, without the version."""
@@ -48,7 +41,8 @@ class TitleSettler(Job):
         return [record[1:] for record in compress(found, counts)]
 
     def redirect(self, title: bytes, current: list[list[bytes]]) -> Record:
-        self.redirects += 1
+        self.counts[OPEN_REDIRECTS] += 1
+        self.skipped[records.REDIRECTS] += 1
         target = ties.agreed((b"".join(record[1:]) for record in current), b"")
         return title, [REDIRECT, target] if target else [REDIRECT]
 
@@ -56,9 +50,7 @@ class TitleSettler(Job):
 class TitlesJob(TitleSettler, DumpJob):
     """Read XML or HTML into one record a title."""
 
-    def configure_args(self) -> None:
-        super().configure_args()
-        self.add_passthru_arg("--ids", action="store_true", help="note page and Wikidata ids")
+    SWITCHES = ("--ids",)
 
     def mapper(self, title: bytes, page: Page) -> Iterator[Record]:
         version = b"v" + page.version
@@ -83,18 +75,15 @@ class TitlesJob(TitleSettler, DumpJob):
         yield title, [ARTICLE, *distinct]
 
 
-class JoinJob(Job):
-    """A job whose reducer must get a key's own record before those that ask about it."""
-
-    SORT_VALUES = True
-
-
-class RedirectsJob(JoinJob):
+class RedirectsJob(Job):
     """Each open redirect asks its target where that leads, which halves every chain.
 
     While any chain has an end, a round settles a redirect. So after a round that settles none,
     those still open are in cycles or lead into one.
     """
+
+    SORT_VALUES = True  # see ASKED_BY
+    COUNTERS = (OPEN_REDIRECTS, NEWLY_SETTLED)
 
     def mapper(self, title: bytes, record: list[bytes]) -> Iterator[Record]:
         kind, *names = record
@@ -106,28 +95,23 @@ class RedirectsJob(JoinJob):
         else:
             yield title, [SETTLED, *names]
 
-    def reducer_init(self) -> None:
-        self.open = self.settled = 0
-
     def reducer(self, title: bytes, values: Iterator[list[bytes]]) -> Iterator[Record]:
         answer = [SETTLED]  # for a title that does not exist
         for record in values:
             if record[0] == ASKED_BY:
-                self.open += answer[0] == OPEN
-                self.settled += answer[0] == SETTLED
+                self.counts[OPEN_REDIRECTS] += answer[0] == OPEN
+                self.counts[NEWLY_SETTLED] += answer[0] == SETTLED
                 yield record[1], answer
             else:
                 answer = [SETTLED, title] if record[0] == EXISTS else record
                 if record[0] != OPEN:  # an open one is written by the reducer that it asked
                     yield title, record
 
-    def reducer_final(self) -> None:
-        self.count(OPEN_REDIRECTS, self.open)
-        self.count(NEWLY_SETTLED, self.settled)
 
-
-class ResolveLinksJob(JoinJob):
+class ResolveLinksJob(Job):
     """Join the articles' links with where each title leads. Writes `source TAB target` lines."""
+
+    SORT_VALUES = True  # see ASKED_BY
 
     def mapper_init(self) -> None:
         self.sources_of = Lists[bytes]()
