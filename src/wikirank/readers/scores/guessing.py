@@ -6,9 +6,7 @@ from dataclasses import replace
 from wikirank.readers.lists.guessing.sniffing import best_fit, share
 from wikirank.readers.lists.headers import MOST_LINES, are_column_names, column
 from wikirank.readers.lists.lines import THOUSANDS, all_quoted
-from wikirank.readers.scores.kinds import ListKind
-from wikirank.readers.scores.layout import PYTHON_TEXT, ScoreLayout, is_number, is_quoted
-from wikirank.readers.scores.trimming import find_trimming
+from wikirank.readers.scores.layout import ROW_NUMBER, ListKind, ScoreLayout, Trimming, is_number
 
 #: What holds for this share of the lines holds for the list. The rest are headings, or damaged.
 _MOST = 0.5
@@ -18,11 +16,27 @@ _DECIMAL_COMMA = re.compile(rb'[ ,]"?\d+,\d+([eE][-+]?\d+)?"?$')
 _LOOKS_RANKED = re.compile(rb"\d[.,]\d+([eE][-+]?\d+)?\W*$|(^|\W)(nan|inf|infinity)\W*$", re.I)
 _VALUE_NAME = re.compile(rb"weights?|score|value|prob(ability)?|(page)?rank", re.I)
 
+#: A rank that cannot be a page's number. With a decimal comma, a third column looks the same.
+_RANK = rb"\d*(?:\.\d+(?:[eE][-+]?\d+)?|[eE]-\d+)"
+_SPARK = (
+    Trimming(re.compile(rb"\s*\((?P<row>.+,\s*[\d.eE+-]+)\),?")),
+    Trimming(re.compile(rb"(.+) has rank: +(\S+?) ?\.?"), rb"\1\t\2"),
+)
+# A bare number must be set off as the rank is, or "1 May TAB 0.5" would lose its day.
+_NUMBERED = tuple(
+    Trimming(re.compile(ROW_NUMBER + rest), numbered=True)
+    for rest in (
+        rb"[.):]\s+(?P<row>\S.*[\s,;:=]%s)" % _RANK,
+        rb'(?P<gap>[\t,;])(?P<row>.+(?P=gap) *"?%s"?)[,;]*' % _RANK,
+        rb" +(?P<row>[^\t]*[^\s,;:=] +%s)" % _RANK,
+    )
+)
+
 
 def guess_layout(lines: list[bytes], kind: ListKind) -> ScoreLayout:
     """The first separator that sets numbers apart wins. `parse` refuses lines that do not fit."""
     lines = [line for line in lines if not line.startswith(b"#")] or lines
-    trimming = find_trimming(lines) if kind.printed else None
+    trimming = _find_trimming(lines) if kind.printed else None
     arranged = _as_printed if kind.printed else _as_table
     layouts = (arranged(ScoreLayout(kind, mark, trimming), lines) for mark in kind.separators)
     layout, _ = best_fit(layouts, lambda layout: _fit(layout, lines), _MOST)
@@ -31,23 +45,39 @@ def guess_layout(lines: list[bytes], kind: ListKind) -> ScoreLayout:
     rows = [(name, digits) for name, digits in pairs if name and is_number(digits)]
     names, numbers = [name for name, _ in rows], [digits for _, digits in rows]
     if kind.printed:
-        layout = replace(
-            layout,
-            quoted=bool(names) and all(map(is_quoted, names)),
-            python_quoted=all(map(PYTHON_TEXT.fullmatch, names))
-            and any(name.endswith(b"'") for name in names),
-        )
+        layout = layout.with_quotes_of(names)
     # People group thousands, so their "1,000" is no sign of decimal commas.
     signs = [digits for digits in numbers if kind.printed or not THOUSANDS.fullmatch(digits)]
     marks = b"".join(signs)
     return replace(layout, decimal_comma=b"," in marks and b"." not in marks)
 
 
+def _find_trimming(lines: list[bytes]) -> Trimming | None:
+    """The trimming that fits a sample of lines, but for their headings."""
+    for trimming in (*_SPARK, *_NUMBERED):
+        matches = [trimming.pattern.fullmatch(line) for line in lines]
+        rows = [match for match in matches if match]
+        fits = rows and len(lines) - len(rows) <= min(MOST_LINES, len(rows))
+        if fits and (not trimming.numbered or _are_numbered(rows, lines[:MOST_LINES])):
+            return trimming
+    return None
+
+
+def _are_numbered(rows: list[re.Match[bytes]], headings: list[bytes]) -> bool:
+    """Rows count up from 0 or 1. A sorted pandas index does not, but its header cell is empty."""
+    if share(rows, lambda row: re.match(_RANK + rb"[\s,;]", row["row"])) > _MOST:
+        return False  # a page's number, its rank and a third column
+    numbers = [int(row["number"]) for row in rows]
+    counting = numbers[0] < 2 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+    has_index = any(re.match(rb'("")?[\t,;]|  +[^\d ]', line) for line in headings)
+    return (counting and len(rows) > 1) or (has_index and len(set(numbers)) == len(numbers))
+
+
 def _fit(layout: ScoreLayout, lines: list[bytes]) -> float:
     """From 0 to 1: how well the layout explains the lines."""
     separator, body = layout.separator, lines[layout.headings :]
     numbers = [layout.pair(line)[1] for line in body]
-    if not layout.kind.optional:
+    if layout.kind.printed:
         return 0 if separator == b"," and _has_decimal_commas(body) else share(numbers, is_number)
     # Any line may be a name alone, such as "10,000 Maniacs", so one misfit rules a separator out.
     titles, rows = _count_titles(lines), list(map(layout.cells, body))

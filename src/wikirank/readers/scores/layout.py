@@ -4,14 +4,47 @@ import ast
 import json
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from wikirank.readers.link_weights import float_or_nan
 from wikirank.readers.lists.lines import THOUSANDS, split
 from wikirank.readers.records import excerpt
-from wikirank.readers.scores.kinds import ListKind
-from wikirank.readers.scores.trimming import Trimming
 
-PYTHON_TEXT = re.compile(rb"""u?('([^'\\]|\\.)+'|"([^"\\]|\\.)+")""")
+ROW_NUMBER = rb'\s*"?(?P<number>\d+)"?'
+_PYTHON_TEXT = re.compile(rb"""u?('([^'\\]|\\.)+'|"([^"\\]|\\.)+")""")
+
+
+@dataclass(frozen=True)
+class ListKind:
+    """What the numbers of a list are, and so what its lines may look like."""
+
+    noun: str
+    #: In order of trust: a name often holds a space or a comma, and never a tab.
+    separators: tuple[bytes, ...]
+    #: A program printed the list: it may have brackets, row numbers, escaped names and a total.
+    #: Otherwise a person made it, as a table that may have comments and further columns. There a
+    #: name alone has the number 1, and repeats add up.
+    printed: bool
+    #: The names may be whole numbers.
+    numbered: bool = True
+
+
+@dataclass(frozen=True)
+class Trimming:
+    """Cuts a line down to its name and its rank. Other lines, such as a header, stay whole."""
+
+    pattern: re.Pattern[bytes]
+    kept: bytes = rb"\g<row>"
+    #: It cuts off row numbers. What is left may be CSV, which Spark's output never is.
+    numbered: bool = False
+
+    def __call__(self, line: bytes) -> bytes:
+        match = self.pattern.fullmatch(line)
+        return match.expand(self.kept) if match else line
+
+    def is_row(self, line: bytes) -> bool:
+        """Whether a line starts as rows do, and so is no heading even if it does not parse."""
+        return bool(re.match(ROW_NUMBER if self.numbered else rb"\s*\(", line))
 
 
 @dataclass(frozen=True)
@@ -39,6 +72,12 @@ class ScoreLayout:
     @property
     def remedy(self) -> str:
         return f"Write each line as name TAB {self.kind.noun}"
+
+    def with_quotes_of(self, names: list[bytes]) -> "ScoreLayout":
+        quoted = bool(names) and all(map(_is_quoted, names))
+        has_single_quotes = any(name.endswith(b"'") for name in names)
+        python_quoted = has_single_quotes and all(map(_PYTHON_TEXT.fullmatch, names))
+        return replace(self, quoted=quoted, python_quoted=python_quoted)
 
     def cells(self, line: bytes) -> list[bytes]:
         """A printed row has two cells, as the name may hold the separator. A table has any."""
@@ -72,7 +111,7 @@ class ScoreLayout:
         """A name and digits that `float` reads. A ValueError says what is wrong and what to do."""
         noun = self.kind.noun
         name, digits = self.pair(line)
-        if not name or not (digits or self.kind.optional):
+        if not name or (self.kind.printed and not digits):
             raise ValueError(f"{excerpt(line)} is not a name and a {noun}. {self.remedy}.")
         if b"\t" in name:
             raise ValueError(f"{excerpt(line)} has more than two columns. {self.remedy}.")
@@ -80,7 +119,7 @@ class ScoreLayout:
         is_ambiguous = not self.decimal_comma and (
             b"," in digits if self.kind.printed else THOUSANDS.fullmatch(digits)
         )
-        if is_ambiguous or not 0 <= number(digits) < math.inf:
+        if is_ambiguous or not 0 <= _number(digits) < math.inf:
             cause = ", as its comma may stand for thousands or decimals" if is_ambiguous else ""
             raise ValueError(
                 f"{excerpt(digits)} is no {noun}{cause}. {self.remedy}, "
@@ -93,24 +132,21 @@ class ScoreLayout:
         return name, digits.replace(b",", b".")
 
 
-def number(digits: bytes) -> float:
-    """With a decimal point or comma. NaN if it is no number."""
-    try:
-        return float(digits.replace(b",", b"."))
-    except ValueError:
-        return math.nan
+def _number(digits: bytes) -> float:
+    return float_or_nan(digits.replace(b",", b"."))
 
 
 def is_number(digits: bytes) -> bool:
-    return not math.isnan(number(digits))
+    """A number with a decimal point or comma, though perhaps out of range."""
+    return not math.isnan(_number(digits))
 
 
-def is_quoted(name: bytes) -> bool:
+def _is_quoted(name: bytes) -> bool:
     return len(name) > 2 and name[0] == name[-1] == ord('"')
 
 
 def _as_python_reads(name: bytes) -> bytes:
-    if not PYTHON_TEXT.fullmatch(name):
+    if not _PYTHON_TEXT.fullmatch(name):
         return name
     try:
         return str(ast.literal_eval(name.decode())).encode()
@@ -120,7 +156,7 @@ def _as_python_reads(name: bytes) -> bytes:
 
 def _unquoted(name: bytes) -> bytes:
     """JSON's quoting or CSV's. Quotes that fit neither belong to the name."""
-    if not is_quoted(name):
+    if not _is_quoted(name):
         return name
     inner = name[1:-1]
     if b"\\" in inner:

@@ -35,12 +35,14 @@ def teleport_chances(settings: Settings, inputs: Inputs) -> dict[str, float] | N
 
 def _from_file(path: str, encoding: str | None, inputs: Inputs) -> Iterable[tuple[str, float]]:
     # Late, as the reader loads NumPy and Arrow.
-    from wikirank.readers.scores import kinds
+    from wikirank.readers.scores.layout import ListKind
     from wikirank.readers.scores.reader import read_scores
 
     # Of a table's names nothing is known yet, so they may be numbers.
     numbered = any(source.remarks.numbered or source.format == "links" for source in inputs.sources)
-    kind = kinds.weights(inputs.names_have_spaces, numbered)
+    # Where names have spaces, a space sets no weight apart: "Apollo 11" is a page.
+    separators = (b"\t", b";", b",") if inputs.names_have_spaces else (b"\t", b";", b",", b" ")
+    kind = ListKind("weight", separators, printed=False, numbered=numbered)
     weights = read_scores(find_files(os.path.abspath(path)), kind, encoding)
     if not weights.values.any():
         raise InputError(f"{path} gives no page a weight above 0. List one page a line.")

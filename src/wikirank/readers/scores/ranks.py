@@ -6,12 +6,14 @@ from contextlib import suppress
 from pathlib import Path
 
 from wikirank.errors import InputError
-from wikirank.readers.scores.kinds import RANKS
+from wikirank.readers.scores.layout import ListKind
 from wikirank.readers.scores.own import read_own
 from wikirank.readers.scores.reader import read_scores
 from wikirank.readers.scores.result import Scores
 from wikirank.storage import File, is_remote
 from wikirank.storage.choose import find_files
+
+_RANKS = ListKind("rank", (b"\t", b";", b"|", b",", b" = ", b": ", b" ", b":"), printed=True)
 
 
 def is_run(path: str) -> bool:
@@ -23,7 +25,7 @@ def read_run(path: str, pages: int) -> Scores:
     table = Path(path, "ranks.tsv")
     files = find_files(str(table))
     # The general reader copes with a file that was saved anew, and names a damaged line.
-    ranks = _if_untouched(files[0]) or read_scores(files, RANKS)
+    ranks = _if_untouched(files[0]) or read_scores(files, _RANKS)
     if len(ranks) != pages:
         listed = "1 page" if len(ranks) == 1 else f"{len(ranks):,} pages"
         raise InputError(f"{table} has {listed}, but the run had {pages:,}. Copy it again.")
@@ -55,4 +57,4 @@ def read_ranks(path: str, encoding: str | None = None, rounded: bool = False) ->
             "Name the output folder of a run or a job, or a list of ranks."
         )
     files = [file for part in parts for file in find_files(part)]
-    return read_scores(files, RANKS, encoding, rounded)
+    return read_scores(files, _RANKS, encoding, rounded)

@@ -15,11 +15,10 @@ import pyarrow as pa
 
 from wikirank.errors import InputError
 from wikirank.readers.lists.headers import MOST_LINES
-from wikirank.readers.lists.lines import is_utf8
+from wikirank.readers.names import is_utf8
 from wikirank.readers.records import excerpt
 from wikirank.readers.scores.guessing import guess_layout, may_be_heading
-from wikirank.readers.scores.kinds import ListKind
-from wikirank.readers.scores.layout import ScoreLayout
+from wikirank.readers.scores.layout import ListKind, ScoreLayout
 from wikirank.readers.scores.lines import chunks, is_comment, is_filler, numbered_lines
 from wikirank.readers.scores.result import Scores
 from wikirank.storage import File
@@ -111,7 +110,7 @@ def _read(
             try:
                 name, value = layout.parse(line)
             except ValueError as error:
-                if layout.kind.optional and not any(layout.pair(line)):
+                if not layout.kind.printed and not any(layout.pair(line)):
                     continue  # only the other columns of a table are filled
                 may_be_comment = line.startswith(b"#")
                 if not ((possible_headings or may_be_comment) and may_be_heading(line, layout)):
@@ -166,7 +165,7 @@ def _each_name_once(batches: list[_Batch], kind: ListKind) -> tuple[Any, np.ndar
     codes = to_numpy(encoded.indices)
     if len(encoded.dictionary) == len(names):
         return names, values
-    if kind.repeats_add_up:
+    if not kind.printed:
         return encoded.dictionary, np.bincount(codes, values)
     # Names are numbered as they first appear, so the first repeat is the first to fall behind.
     again = int(np.argmax(codes != np.arange(len(codes))))
