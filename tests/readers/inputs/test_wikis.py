@@ -9,7 +9,7 @@ from wiki_dumps import Model
 
 from wikirank.errors import InputError, UsageError
 from wikirank.readers.inputs.finding import find_inputs
-from wikirank.readers.inputs.wiki_checks import about_wikis
+from wikirank.readers.inputs.graph_checks import about_wikis
 from wikirank.readers.wiki import dump_names
 from wikirank.settings import Settings
 
@@ -138,8 +138,8 @@ def test_links_without_titles_during_the_move_to_linktarget_get_a_warning(tmp_pa
     next(GERMAN.write(tmp_path, "sql").glob("*pagelinks*")).write_text(
         "INSERT INTO pagelinks (pl_from,pl_namespace,pl_title,pl_target_id) VALUES (1,0,'',7);\n"
     )
-    assert not about_wikis(find(tmp_path), 100, {})
-    assert "empty pl_title" in about_wikis(find(tmp_path), 100, {"links: invalid title": 1})[0]
+    assert not list(about_wikis(find(tmp_path), 100, {}))
+    assert "empty pl_title" in next(about_wikis(find(tmp_path), 100, {"links: invalid title": 1}))
 
 
 def test_parts_1_and_3_get_a_warning_that_names_the_gap(tmp_path):

@@ -76,9 +76,8 @@ def _text(source: Source, head: bytes, format: str, settings: Settings) -> Sourc
     if format == "auto" and found:
         format = found
     if not formats.is_dump(format):
-        from wikirank.readers.inputs.detect_graph import (
-            graph_source,  # a dump starts sooner without it
-        )
+        # Late, as a dump starts sooner without it.
+        from wikirank.readers.inputs.detect_graph import graph_source
 
         return graph_source(source, head, whole, format, settings)
     source = replace(source, layout=_dump_layout(format, head, settings))

@@ -10,8 +10,7 @@ from wikirank.readers import formats
 from wikirank.readers.files.unpack import archive_of
 from wikirank.readers.inputs import Inputs, wikis
 from wikirank.readers.inputs.detect import detect
-from wikirank.readers.inputs.folders import sources_among, without_strays
-from wikirank.readers.inputs.siblings import like_its_siblings
+from wikirank.readers.inputs.folders import like_its_siblings, sources_among, without_strays
 from wikirank.readers.link_table import LinkTable, content_stamp
 from wikirank.readers.lists import links
 from wikirank.readers.records import Tally

@@ -1,12 +1,10 @@
-"""Check the finished graph for signs that its input was misread."""
+"""Check the finished graph for signs that its input was misread, incomplete or mismatched."""
 
 from collections.abc import Iterator, Mapping
 
-from wikirank.readers import formats
+from wikirank.readers import formats, records
 from wikirank.readers.inputs import Inputs
-from wikirank.readers.inputs.wiki_checks import about_wikis
 from wikirank.readers.lists import cells, columns, edges, lines
-from wikirank.readers.records import DUPLICATE_LINKS, MISSING_TARGETS, OTHER_NAMESPACES, of_links
 from wikirank.readers.source import Source
 from wikirank.settings import Settings
 
@@ -14,6 +12,9 @@ from wikirank.settings import Settings
 _HANDFUL = 5
 _UNREAD_LINES = (edges.ONE_NAME, lines.NO_FIRST_NAME, lines.BAD_NAMES)
 _USUAL_SHARE_UNREAD = 0.1
+#: Small wikis link to many articles that nobody has written yet: two thirds, in Latgalian.
+_USUAL_SHARE_MISSING = 0.8
+_TOO_FEW_TO_JUDGE = 10
 
 
 def about_graph(
@@ -26,7 +27,7 @@ def about_graph(
     skipped: Mapping[str, int],
 ) -> list[str]:
     """Warnings, a sentence or two each. `relaying` pages have links both in and out."""
-    of_wikis = about_wikis(inputs, links, skipped) if inputs.wikis else []
+    of_wikis = list(about_wikis(inputs, links, skipped)) if inputs.wikis else []
     # A wiki with only its main page has nothing to link to.
     is_empty_wiki = pages == 1 and formats.named(inputs.format).rules == ("wiki",)
     doubts = [] if links or of_wikis or is_empty_wiki else [_without_links(inputs, skipped)]
@@ -39,10 +40,38 @@ def about_graph(
     return of_wikis + [f"{inputs.title}: {doubt}" for doubt in doubts]
 
 
+def about_wikis(inputs: Inputs, links: int, skipped: Mapping[str, int]) -> Iterator[str]:
+    """Whether the files of a wiki are all there, and belong together."""
+    missing = skipped.get(records.MISSING_TARGETS, 0)
+    others = (records.DUPLICATE_LINKS, records.SELF_LINKS, records.LINKS_WITHOUT_WIKIDATA_ID)
+    # A merged link stands for up to one in each wiki.
+    found = links * max(len(inputs.wikis), 1) + sum(skipped.get(reason, 0) for reason in others)
+    if missing >= _TOO_FEW_TO_JUDGE and missing > _USUAL_SHARE_MISSING * (missing + found):
+        yield (
+            f"Most links find no page: {missing:,} lead to pages that the dump does not have, and "
+            f"only {links:,} count. Check that the files are all of one wiki and date, and that "
+            "no part is missing."
+        )
+    # On its way to `linktarget`, a wiki stops filling `pl_title` before it drops the column.
+    tables = (set(source.layout.get("columns", ())) for source in inputs.sources)
+    untitled = skipped.get(records.UNTITLED_LINKS)
+    if untitled and any(names >= {"pl_title", "pl_target_id"} for names in tables):
+        yield (
+            f"{untitled:,} links were dropped for an empty pl_title, as in a dump made while the "
+            "wiki moved to the table linktarget. Take a later dump."
+        )
+    if count := skipped.get(records.SHARED_IDS):
+        yield (
+            f"Articles with different titles share a page id ({count:,} such ids), so the links "
+            "from those ids were dropped. Check that the files are all of one wiki and date."
+        )
+
+
 def _without_links(inputs: Inputs, skipped: Mapping[str, int]) -> str:
-    counts = of_links(skipped)
+    counts = records.of_links(skipped)
     why = "See how it is read with --preview."
-    if inputs.format == "html" and not (counts.keys() & {MISSING_TARGETS, OTHER_NAMESPACES}):
+    has_anchors = records.MISSING_TARGETS in counts or records.OTHER_NAMESPACES in counts
+    if inputs.format == "html" and not has_anchors:
         why = (
             'A link counts only if it lies in <div id="bodyContent"> and its href starts with "." '
             'and ends in ".html", as in the static dumps; Parsoid and Kiwix write theirs '
@@ -130,4 +159,4 @@ def _about_counts(
 
 
 def _listed(links: int, skipped: Mapping[str, int]) -> int:
-    return links + skipped.get(DUPLICATE_LINKS, 0)
+    return links + skipped.get(records.DUPLICATE_LINKS, 0)
