@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from wikirank.readers.graphs import grid
+from wikirank.readers.graphs import recognition
 from wikirank.readers.graphs.conversion import numbered_lines, usual_remarks
-from wikirank.readers.graphs.naming import checked
 from wikirank.readers.link_table import LinkTable, link_table
 from wikirank.readers.link_weights import WEIGHT_REMEDY, is_weight
+from wikirank.readers.names import checked_names
 from wikirank.readers.records import BadRecord, Tally, excerpt
 from wikirank.readers.remarks import Remarks
 from wikirank.readers.source import Source
@@ -61,14 +61,14 @@ def _rows(
     lines: Iterable[tuple[int, bytes]], weighted: bool
 ) -> tuple[list[bytes], Iterator[tuple[int, Any]]]:
     """The pages' names, and each row's page and numbers."""
-    rows = grid.numbered_rows(lines)
-    first = list(islice(rows, grid.SAMPLE))
-    if header := grid.column_names([row for _, row in first]):
-        names = checked(header[1])
+    rows = recognition.matrix_rows(lines)
+    first = list(islice(rows, recognition.MATRIX_SAMPLE))
+    if header := recognition.column_names([row for _, row in first]):
+        names = checked_names(header[1])
         return names, _named_rows(chain(first[header[0] + 1 :], rows), names, weighted)
     if len(first) > 1 and len(first[0][1]) == 1 < len(first[1][1]):  # a line with the size
         del first[0]
-    size = len(grid.without_last_blank(first[0][1])) if first else 0
+    size = len(recognition.without_last_blank(first[0][1])) if first else 0
     numbers = (_numbers(number, row, size, weighted) for number, row in chain(first, rows))
     return [b"%d" % page for page in range(size)], enumerate(numbers)
 

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wikirank.readers.graphs.conversion import both_ways
-from wikirank.readers.graphs.naming import checked, page_names
+from wikirank.readers.graphs.conversion import both_ways, usual_remarks
 from wikirank.readers.link_table import LinkTable, link_table
 from wikirank.readers.link_weights import WEIGHT_REMEDY, bad_weight, float_or_nan
-from wikirank.readers.names import NOT_UTF8
+from wikirank.readers.names import NOT_UTF8, checked_names, page_names
 from wikirank.readers.records import BadRecord, Tally, excerpt
+from wikirank.readers.remarks import Remarks
 from wikirank.readers.source import Source
 from wikirank.settings import Settings
 
@@ -26,6 +26,9 @@ _TOO_LARGE = (
     f"this format is read in memory, up to {MOST_BYTES >> 30} GiB, and the file is larger. "
     "Save the graph as a list of links, or as Parquet."
 )
+_ENTITIES = "it declares XML entities, which are not read. Save it without them."
+#: Entities are declared at the top. This much is searched for them before the parser sees any.
+_PROLOG_BYTES = 1 << 16
 
 
 class Edge(NamedTuple):
@@ -38,9 +41,11 @@ class Edge(NamedTuple):
     undirected: bool
 
 
-def check_size(source: Source) -> None:
+def remarks(source: Source, undirected: bool, weights: str | None, settings: Settings) -> Remarks:
+    """The `usual_remarks`, for a document that is not too large to read."""
     if source.text_bytes > MOST_BYTES:
         raise BadRecord(_TOO_LARGE)
+    return usual_remarks(undirected, weights, settings)
 
 
 def whole_text(source: Source) -> bytes:
@@ -98,10 +103,53 @@ def graph_table(
 
 
 def _names(nodes: list[Hashable], labels: Mapping[Any, str]) -> list[bytes]:
-    names = ids = checked([str(node).encode(errors="replace") for node in nodes])
+    names = ids = checked_names([str(node).encode(errors="replace") for node in nodes])
     # An id such as "Oslo" is a name already, and its label may be a class or a caption.
     if all(map(_MERE_NUMBER.fullmatch, ids)):
         names = page_names(ids, [labels.get(node, "").encode(errors="replace") for node in nodes])
     if len(set(names)) < len(names):
         raise BadRecord("two nodes have one id. Give each its own.")
     return names
+
+
+def graph_element(source: Source) -> Any:
+    """An XML file's one <graph>, in which every node has an id and every edge has two ends."""
+    graphs = _xml_root(whole_text(source)).findall("graph")
+    if len(graphs) != 1:
+        raise BadRecord(f"it holds {len(graphs)} graphs. Save one graph to a file.")
+    for element in graphs[0].iter("node", "edge"):
+        for name in ("id",) if element.tag == "node" else ("source", "target"):
+            if not element.get(name):
+                raise BadRecord(f"line {element.sourceline}: the {element.tag} has no {name}.")
+    return graphs[0]
+
+
+def _xml_root(text: bytes) -> Any:
+    """Parses safely: no entity is expanded, and nothing is fetched."""
+    from lxml import etree
+
+    if b"<!ENTITY" in text[:_PROLOG_BYTES]:
+        raise BadRecord(_ENTITIES)
+    parser = etree.XMLParser(
+        encoding="utf-8",
+        resolve_entities=False,
+        load_dtd=False,
+        no_network=True,
+        remove_comments=True,
+        remove_pis=True,
+    )
+    try:
+        root = etree.fromstring(text, parser)
+    except etree.XMLSyntaxError as error:
+        decoded(text)  # a code page is the likelier cause, if there is one
+        raise BadRecord(
+            f"this XML is cut short or broken ({error.msg}). Export or download it again."
+        ) from None
+    declarations = root.getroottree().docinfo.internalDTD
+    declares_entities = declarations is not None and declarations.entities()
+    if declares_entities or next(root.iter(etree.Entity), None) is not None:
+        raise BadRecord(_ENTITIES)
+    # Tags lose their namespaces, which differ between versions and are often left out.
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    return root

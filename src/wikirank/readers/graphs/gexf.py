@@ -5,9 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from wikirank.readers.graphs import documents
-from wikirank.readers.graphs.conversion import usual_remarks
 from wikirank.readers.graphs.documents import Edge
-from wikirank.readers.graphs.xml_tree import graph_element
 from wikirank.readers.link_table import LinkTable
 from wikirank.readers.records import Tally
 from wikirank.readers.remarks import Remarks
@@ -16,14 +14,14 @@ from wikirank.settings import Settings
 
 
 def describe(source: Source, head: bytes, settings: Settings) -> Remarks:
-    documents.check_size(source)
     directed = re.search(rb"""type\s*=\s*["']directed""", head)
     weights = re.search(rb"""weight\s*=\s*["']""", head)
-    return usual_remarks(not directed, weights and "the attribute 'weight'", settings)
+    attribute = weights and "the attribute 'weight'"
+    return documents.remarks(source, not directed, attribute, settings)
 
 
 def tables(source: Source, settings: Settings, tally: Tally) -> Iterator[LinkTable]:
-    graph = graph_element(source)
+    graph = documents.graph_element(source)
     labels = {node.get("id"): node.get("label", "") for node in graph.iter("node")}
     yield documents.graph_table(labels, _edges(graph), settings, tally)
 

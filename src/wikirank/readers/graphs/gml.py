@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from wikirank.readers.graphs import documents
-from wikirank.readers.graphs.conversion import usual_remarks
 from wikirank.readers.graphs.documents import LABEL_ATTRIBUTES, WEIGHT_ATTRIBUTES, Edge, first_of
 from wikirank.readers.link_table import LinkTable
 from wikirank.readers.records import Tally
@@ -27,11 +26,10 @@ _TO_MEND = re.compile(
 
 
 def describe(source: Source, head: bytes, settings: Settings) -> Remarks:
-    documents.check_size(source)
     directed = re.search(rb"\bdirected\s+1", head)
     weights = re.search(rb"\btarget\s+\S+[^\]]{0,200}?\b(weight|value)\s", head)
     attribute = weights and f"the attribute {weights[1].decode()!r}"
-    return usual_remarks(not directed, attribute, settings)
+    return documents.remarks(source, not directed, attribute, settings)
 
 
 def tables(source: Source, settings: Settings, tally: Tally) -> Iterator[LinkTable]:

@@ -5,9 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from wikirank.readers.graphs import documents
-from wikirank.readers.graphs.conversion import usual_remarks
 from wikirank.readers.graphs.documents import LABEL_ATTRIBUTES, WEIGHT_ATTRIBUTES, Edge, first_of
-from wikirank.readers.graphs.xml_tree import graph_element
 from wikirank.readers.link_table import LinkTable
 from wikirank.readers.records import Tally
 from wikirank.readers.remarks import Remarks
@@ -16,14 +14,14 @@ from wikirank.settings import Settings
 
 
 def describe(source: Source, head: bytes, settings: Settings) -> Remarks:
-    documents.check_size(source)
     undirected = re.search(rb"""edgedefault\s*=\s*["']undirected""", head)
     weights = re.search(rb"""(?i)attr\.name\s*=\s*["']weight["']""", head)
-    return usual_remarks(bool(undirected), weights and "the attribute 'weight'", settings)
+    attribute = weights and "the attribute 'weight'"
+    return documents.remarks(source, bool(undirected), attribute, settings)
 
 
 def tables(source: Source, settings: Settings, tally: Tally) -> Iterator[LinkTable]:
-    outer = graph_element(source)
+    outer = documents.graph_element(source)
     graphs = list(outer.iter("graph"))
     if any(graph.find("hyperedge") is not None for graph in graphs):
         raise documents.unreadable("GraphML", "hyperedges are not supported")

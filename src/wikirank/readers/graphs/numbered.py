@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from wikirank.readers.graphs.naming import page_names
 from wikirank.readers.link_table import LinkTable
 from wikirank.readers.lists import edges, lines
 from wikirank.readers.lists.layout import ListLayout
+from wikirank.readers.names import page_names
 from wikirank.readers.records import BadRecord, Tally, excerpt
 from wikirank.readers.source import Source
 from wikirank.system.arrow import text_array

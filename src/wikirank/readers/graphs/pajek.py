@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from wikirank.readers.graphs import documents
-from wikirank.readers.graphs.conversion import both_ways, check_pages, usual_remarks
-from wikirank.readers.graphs.naming import page_names
+from wikirank.readers.graphs.conversion import both_ways, check_pages
 from wikirank.readers.link_table import LinkTable, link_table
 from wikirank.readers.link_weights import WEIGHT_REMEDY, is_weight
 from wikirank.readers.lists.lines import is_number
+from wikirank.readers.names import page_names
 from wikirank.readers.records import BadRecord, Tally
 from wikirank.readers.remarks import Remarks
 from wikirank.readers.source import Source
@@ -30,10 +30,9 @@ Section = tuple[str, str, list[str]]
 
 
 def describe(source: Source, head: bytes, settings: Settings) -> Remarks:
-    documents.check_size(source)
     edges = re.search(rb"(?im)^\*edges(list)?\b.*\n\s*\d", head)
     weights = re.search(rb"(?im)^\*(edges|arcs)\b.*\n\s*\d+[ \t]+\d+[ \t]+[\d.]", head)
-    return usual_remarks(bool(edges), weights and "the third column", settings)
+    return documents.remarks(source, bool(edges), weights and "the third column", settings)
 
 
 def tables(source: Source, settings: Settings, tally: Tally) -> Iterator[LinkTable]:
