@@ -1,7 +1,6 @@
 """An input whose format is known, and its text in chunks."""
 
-import queue
-import threading
+from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
@@ -137,29 +136,13 @@ def _joined(lines: Iterable[bytes]) -> Iterator[bytes]:
 
 def _ahead(chunks: Iterator[bytes]) -> Generator[bytes, None, None]:
     """Yield from `chunks`, which a thread runs a few items ahead."""
-    ready: queue.Queue[bytes | BaseException | None] = queue.Queue(_CHUNKS_AHEAD)
-    unwanted = threading.Event()
+    from concurrent.futures import ThreadPoolExecutor  # late, as --help does without it
 
-    def fill() -> None:
-        try:
-            for chunk in chunks:
-                if unwanted.is_set():
-                    return
-                ready.put(chunk)
-            ready.put(None)
-        except BaseException as error:
-            ready.put(error)
-
-    thread = threading.Thread(target=fill, daemon=True)
-    thread.start()
+    thread = ThreadPoolExecutor(1)
     try:
-        while (item := ready.get()) is not None:
-            if isinstance(item, BaseException):
-                raise item
-            yield item
+        coming = deque(thread.submit(next, chunks, None) for _ in range(_CHUNKS_AHEAD))
+        while (chunk := coming.popleft().result()) is not None:
+            coming.append(thread.submit(next, chunks, None))
+            yield chunk
     finally:
-        unwanted.set()
-        while thread.is_alive():
-            while not ready.empty():
-                ready.get()
-            thread.join(0.01)
+        thread.shutdown(cancel_futures=True)
