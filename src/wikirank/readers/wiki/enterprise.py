@@ -17,17 +17,10 @@ from urllib.parse import unquote
 
 from lxml import etree
 
+from wikirank.readers import records
 from wikirank.readers.files.text import CHUNK_BYTES
 from wikirank.readers.formats import is_enterprise
-from wikirank.readers.records import (
-    NOT_RANKED,
-    OTHER_NAMESPACES,
-    BadRecord,
-    Layout,
-    Page,
-    Tally,
-    excerpt,
-)
+from wikirank.readers.records import BadRecord, Layout, Page, Tally, excerpt
 from wikirank.readers.wiki import namespaces
 from wikirank.readers.wiki.html import tree
 
@@ -128,7 +121,7 @@ def _pages(record: Any, ranked: list[int], parser: Any, tally: Tally) -> Iterato
     title = _name(record["name"])
     number = _identifier(record.get("namespace"))
     if number not in ranked:
-        tally[NOT_RANKED] += 1
+        tally[records.NOT_RANKED] += 1
         return
     if not title:
         tally["pages: invalid title"] += 1
@@ -168,7 +161,7 @@ def _links(root: Any, title: bytes, ranked: list[int], tally: Tally) -> list[byt
         elif not target or (target == title and "mw:WikiLink" not in kind):
             continue  # to the web, or between the text and its footnotes
         elif "mw-file-description" in anchor.get("class", "") or not _may_be_ranked(target, ranked):
-            tally[OTHER_NAMESPACES] += 1
+            tally[records.OTHER_NAMESPACES] += 1
         else:
             links.append(target)
     return links

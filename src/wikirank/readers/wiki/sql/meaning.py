@@ -3,13 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from wikirank.readers.records import (
-    NOT_FROM_ARTICLES,
-    NOT_RANKED,
-    OTHER_NAMESPACES,
-    UNTITLED_LINKS,
-    Layout,
-)
+from wikirank.readers import records
+from wikirank.readers.records import Layout
 
 #: The property that holds a page's Wikidata id, and the form of its value.
 WIKIDATA_PROPERTY = b"wikibase_item"
@@ -48,28 +43,27 @@ class Meaning:
         return list(filter(None, [self.id, *(self.title or self.wikidata or ()), self.number]))
 
 
+_FROM_ARTICLES = {"pl_from_namespace": records.NOT_FROM_ARTICLES}
 TABLES = {
     "page": Meaning(
         "page_id",
         title=("page_namespace", "page_title"),
         number="page_is_redirect",
-        ranked_only={"page_namespace": NOT_RANKED},
+        ranked_only={"page_namespace": records.NOT_RANKED},
         untitled="pages: invalid title",
     ),
     "pagelinks": Meaning(
         "pl_from",
         title=("pl_namespace", "pl_title"),
-        ranked_only={"pl_from_namespace": NOT_FROM_ARTICLES, "pl_namespace": OTHER_NAMESPACES},
-        untitled=UNTITLED_LINKS,
+        ranked_only=_FROM_ARTICLES | {"pl_namespace": records.OTHER_NAMESPACES},
+        untitled=records.UNTITLED_LINKS,
     ),
     "redirect": Meaning("rd_from", title=("rd_namespace", "rd_title"), interwiki="rd_interwiki"),
     "linktarget": Meaning("lt_id", title=("lt_namespace", "lt_title")),
     "page_props": Meaning("pp_page", wikidata=("pp_propname", "pp_value")),
 }
 #: `pagelinks` since 2024, whose titles have moved to `linktarget`.
-LINKS_BY_ID = Meaning(
-    "pl_from", number="pl_target_id", ranked_only={"pl_from_namespace": NOT_FROM_ARTICLES}
-)
+LINKS_BY_ID = Meaning("pl_from", number="pl_target_id", ranked_only=_FROM_ARTICLES)
 
 
 def meaning_of(layout: Layout) -> Meaning:

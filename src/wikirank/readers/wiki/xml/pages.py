@@ -11,19 +11,10 @@ from functools import cache
 
 from lxml import etree
 
-from wikirank.readers.records import (
-    DUMP_ENDS,
-    DUMP_STARTS,
-    NOT_RANKED,
-    BadRecord,
-    Layout,
-    Page,
-    Tally,
-    excerpt,
-)
+from wikirank.readers import records
+from wikirank.readers.records import BadRecord, Layout, Page, Tally, excerpt
 from wikirank.readers.wiki import namespaces
 from wikirank.readers.wiki.xml import wikitext
-from wikirank.readers.wiki.xml.redirects import is_redirect_word
 from wikirank.readers.wiki.xml.titles import Dropped, Titles
 
 #: An element's children by tag. Building this once costs less than one call of lxml's `find`.
@@ -107,7 +98,7 @@ def read(chunk: bytes, layout: Layout, tally: Tally) -> Iterator[Page]:
             raise BadRecord("a page has no <title>; download the dump again", offset)
         name = titles.page(title, _value(fields, "ns"))
         if name is None:
-            tally[NOT_RANKED] += 1
+            tally[records.NOT_RANKED] += 1
             continue
         version, revision = _newest(element, tally)
         text = _wikitext(revision)
@@ -152,9 +143,9 @@ def _page_elements(chunk: bytes, tally: Tally) -> Iterator[tuple[etree._Element,
         for match in _between_pages(chunk, start, len(chunk) if end < 0 else end):
             start = match.end()
             if match.lastgroup == "start":
-                tally[DUMP_STARTS] += 1
+                tally[records.DUMP_STARTS] += 1
             if match.lastgroup and _ends_dump(match):
-                tally[DUMP_ENDS] += 1
+                tally[records.DUMP_ENDS] += 1
         if start == len(chunk):
             return
         if end < 0:
@@ -239,7 +230,7 @@ def _redirect(fields: Fields, text: str, titles: Titles, layout: Layout) -> byte
         return titles.article(link, embeds=False)
     # The oldest exports and WikiTeam's do not mark redirects.
     is_translated = "ns" not in fields and len(word) > 1 and word.isalpha() and word == word.upper()
-    is_translated |= bool(word) and not layout.get("marks_redirects") and is_redirect_word(word)
+    is_translated |= not layout.get("marks_redirects") and wikitext.is_redirect_word(word)
     if word.upper() != "REDIRECT" and not is_translated:
         return None
     target = titles.article(link, embeds=False)

@@ -7,6 +7,7 @@ from enum import StrEnum
 from html.entities import html5
 from urllib.parse import unquote
 
+from wikirank.readers.records import OTHER_NAMESPACES, UNTITLED_LINKS
 from wikirank.readers.wiki.namespaces import ARTICLES, CATEGORIES, CORE, EXTENSIONS, FILES, prefix
 from wikirank.readers.wiki.xml.interwiki import is_interwiki
 
@@ -40,9 +41,9 @@ _PLAIN = re.compile(r"[^\W_]+(?:(?:[ '-]|, | \(|\. )[^\W_]+)*\)?")
 class Dropped(StrEnum):
     """Why a link leads to no article. The values are tally keys."""
 
-    OTHER_NAMESPACE = "links: to other namespaces"
+    OTHER_NAMESPACE = OTHER_NAMESPACES
     OTHER_WIKI = "links: to other wikis"
-    INVALID = "links: invalid title"
+    INVALID = UNTITLED_LINKS
     TEMPLATED = "links: title made by a template"
 
 

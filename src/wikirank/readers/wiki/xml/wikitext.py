@@ -38,6 +38,20 @@ _LINK = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _REDIRECT = re.compile(r"\s*#([^\s\[:]*)\s*(?::\s*)?\[\[([^\[\]|\n]*)(?:\|[^\n]*?)?\]\]")
+#: No dump lists what its wiki calls a redirect, so these are MediaWiki's words for the larger
+#: languages. They are needed for exports that do not mark their redirects.
+_REDIRECT_WORDS = """
+redirect aanstuur alih adkas ailgyfeirio athsheoladh átirányítás birzuzendu doorverwijzing đổi
+istiqamətləndirmə ohjaus omdiriger omdirigering patrz pāradresācija peradresavimas presmeruj
+preusmeri preusmeritev preusmjeri przekieruj přesměruj redirección redireccion redirecionamento
+redirecteaza redirection redirecciona ridrejto rinvia rinvio rimando suuna tilvísun uudelleenohjaus
+weiterleitung yönlendir yönlendirme alidirekti ανακατευθυνση ανακατεύθυνση айдау виж перенапр
+перенаправление перенаправлення перанакіраваньне пренасочване пренасочување преусмери
+վերահղում הפניה تحويل تغییرمسیر تغییر_مسیر अनुप्रेषित पुनर्प्रेषित পুনর্নির্দেশ เปลี่ยนทาง 넘겨주기
+გადამისამართება 転送 リダイレクト 重定向 重新導向
+"""
+# By way of capitals, which brings Turkish and Greek spellings together.
+_REDIRECT_CAPITALS = frozenset(word.replace("İ", "I") for word in _REDIRECT_WORDS.upper().split())
 
 
 def links(
@@ -65,6 +79,10 @@ def redirect(text: str) -> tuple[str, str] | None:
     """The word and the target of a text that starts with `#word [[target]]`."""
     match = _REDIRECT.match(text)
     return (match[1], match[2]) if match else None
+
+
+def is_redirect_word(word: str) -> bool:
+    return word.upper().replace("İ", "I") in _REDIRECT_CAPITALS
 
 
 def _parts(text: str) -> Iterator[str]:

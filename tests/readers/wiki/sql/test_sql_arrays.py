@@ -6,7 +6,7 @@ import pytest
 
 from wikirank.readers.records import BadRecord, Tally
 from wikirank.readers.wiki.sql import tables
-from wikirank.readers.wiki.sql.number_rows import read_links
+from wikirank.readers.wiki.sql.arrays import read_links
 
 CREATE = b"CREATE TABLE `pagelinks` (`pl_from` int, `pl_from_namespace` int, `pl_target_id` int);\n"
 LAYOUT = tables.describe(CREATE) | {"ranked_namespaces": [0, 14]}
