@@ -3,14 +3,15 @@
 import bz2
 import io
 import random
-from contextlib import closing, suppress
+from contextlib import suppress
 
 import pytest
 from fuzzing import generators, mutated
 from graphs import SAMPLE
 
-from wikirank.readers.files import bzip2
 from wikirank.readers.files.bzip2 import block, parallel
+from wikirank.readers.files.unpack import _sequential
+from wikirank.storage.streams import stream_of
 
 XML = bz2.decompress((SAMPLE / "xml/samplewiki-pages-articles.xml.bz2").read_bytes())
 NOISE = random.Random(0).randbytes(250_000)
@@ -39,12 +40,12 @@ def whole(stream):
 
 
 def compiled(packed):
-    with closing(parallel.Parallel(Trickle(packed))) as stream:
+    with stream_of(parallel.Parallel(Trickle(packed)).blocks()) as stream:
         return whole(stream)
 
 
 def plain(packed):
-    return whole(bzip2.Sequential(Trickle(packed)))
+    return whole(_sequential(Trickle(packed), "bz2"))
 
 
 def outcome(unpack, packed):
@@ -139,11 +140,12 @@ def test_garbage_a_lost_block_and_a_wrong_level_are_refused(unpack):
 def test_a_long_file_is_read_only_so_far_ahead(monkeypatch):
     monkeypatch.setattr(parallel, "cores", lambda: 2)
     raw = io.BytesIO(bz2.compress(NOISE, 1) * 100)
-    with closing(parallel.Parallel(raw)) as stream:
+    unpacker = parallel.Parallel(raw)
+    with stream_of(unpacker.blocks()) as stream:
         for _ in range(30):
             assert stream.read(len(NOISE)) == NOISE
         assert raw.tell() < 50 * len(NOISE)
-        assert len(stream._packed._held) < 20 * len(NOISE)
+        assert len(unpacker._packed._held) < 20 * len(NOISE)
 
 
 def random_text(chance):

@@ -2,6 +2,7 @@
 
 import bz2
 from collections import Counter
+from unittest.mock import Mock
 
 import pytest
 from fuzzing import generators, mutated
@@ -9,6 +10,7 @@ from graphs import SAMPLE
 
 import wikirank
 from wikirank.kernels.html_anchors import _ANCHOR, _KINDS, _OTHER
+from wikirank.readers.files.bzip2 import parallel
 from wikirank.readers.wiki.html import pages as html
 from wikirank.readers.wiki.html import parser
 
@@ -120,8 +122,10 @@ def test_fuzzed_pages(parsed):
 @pytest.mark.parametrize("runner", ["inline", "memory"])
 def test_runners_use_the_kernels_for_bz2_and_html(runner, parsed, monkeypatch, tmp_path):
     monkeypatch.setenv("WIKIRANK_KERNELS", "always")
-    monkeypatch.setattr("wikirank.readers.files.bzip2.nullcontext", None)
+    unpacker = Mock(wraps=parallel.Parallel)
+    monkeypatch.setattr(parallel, "Parallel", unpacker)
     (tmp_path / "dump").write_bytes(bz2.compress(line(b'<a href="./B.html">')))
     ranks = wikirank.rank(tmp_path / "dump", runner=runner, iterations=1, damping=0.5).ranks
     assert dict(ranks) == {"A": 0.375, "B": 0.625}
+    assert unpacker.called
     assert not parsed

@@ -1,6 +1,5 @@
 """Files on HDFS, through the `hadoop fs` command. Each call starts a JVM, so calls are few."""
 
-import io
 import os
 import re
 import shutil
@@ -14,6 +13,7 @@ from typing import Any, BinaryIO
 from wikirank.errors import UsageError
 from wikirank.storage import File
 from wikirank.storage.read_ahead import ReadAhead
+from wikirank.storage.streams import Blocks, blocks_of, stream_of
 
 _LISTED_FILE = re.compile(r"-\S+ +\S+ +\S+ +.*? (\d+) (\d{4}-\d\d-\d\d \d\d:\d\d) (.+)")
 _FILES_A_CALL = 500
@@ -92,8 +92,7 @@ class HdfsStore:
 
     def open_glob(self, *patterns: str) -> BinaryIO:
         """All matching files as one stream, at the cost of one JVM."""
-        output = _Output([*self._fs, "-cat", *patterns], self._environment)
-        return io.BufferedReader(output, 1 << 16)
+        return stream_of(self._output("-cat", *patterns))
 
     def tail(self, name: str) -> bytes:
         return self._ahead.tail(name)
@@ -140,44 +139,28 @@ class HdfsStore:
         return self._call("-tail", name)
 
     def _call(self, *args: str) -> bytes:
-        done = subprocess.run(
-            [*self._fs, *args], stdin=subprocess.DEVNULL, capture_output=True, env=self._environment
-        )
-        if done.returncode:
-            raise _failure(done.stderr)
-        return done.stdout
+        return b"".join(self._output(*args))
 
-
-class _Output(io.RawIOBase):
-    """A command's standard output. If the command fails, so does the last read."""
-
-    def __init__(self, command: list[str], environment: Mapping[str, str] | None) -> None:
-        self._errors = tempfile.TemporaryFile()  # noqa: SIM115
-        self._process: Any = subprocess.Popen(
-            command,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=self._errors,
-            env=environment,
-        )
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        count: int = self._process.stdout.readinto(buffer)
-        if not count and self._process.wait():
-            self._errors.seek(0)
-            raise _failure(self._errors.read())
-        return count
-
-    def close(self) -> None:
-        if not self.closed:
-            self._process.kill()
-            self._process.wait()
-            self._process.stdout.close()
-            self._errors.close()
-        super().close()
+    def _output(self, *args: str) -> Blocks:
+        """What a command prints, as it comes. If the command fails, so does the last read."""
+        with (
+            tempfile.TemporaryFile() as errors,
+            subprocess.Popen(
+                [*self._fs, *args],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=errors,
+                env=self._environment,
+            ) as process,
+        ):
+            try:
+                yield b""
+                yield from blocks_of(process.stdout)
+                if process.wait():
+                    errors.seek(0)
+                    raise _failure(errors.read())
+            finally:
+                process.kill()
 
 
 def _literal(name: str) -> str:

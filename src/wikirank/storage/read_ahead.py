@@ -4,14 +4,14 @@ Detection looks at every file of a folder in turn. So the first look also fetche
 follow: small ones whole in a single call, and the starts or ends of large ones side by side.
 """
 
-import io
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from wikirank.storage import File
+from wikirank.storage.streams import Blocks, blocks_of, stream_of
 
 #: More than detection reads.
 _HEAD_BYTES = 2 << 20
@@ -27,9 +27,7 @@ class ReadAhead:
     """Holds one batch at a time. If a batch cannot be had, each file is read by itself."""
 
     def __init__(
-        self,
-        open_all: Callable[[Sequence[str]], BinaryIO],
-        tail: Callable[[str], bytes],
+        self, open_all: Callable[[Sequence[str]], BinaryIO], tail: Callable[[str], bytes]
     ) -> None:
         self._open_all, self._read_tail = open_all, tail
         self._lock = threading.Lock()
@@ -51,8 +49,7 @@ class ReadAhead:
                     self._fetch_heads(self._batch_from(name))
             if (head := self._heads.get(name)) is None:
                 return self._open_all([name])
-            whole = len(head) == self._files[self._places[name]].size
-        return io.BufferedReader(_Resumed(head, None if whole else lambda: self._open_all([name])))
+            return stream_of(self._resumed(self._files[self._places[name]], head))
 
     def tail(self, name: str) -> bytes:
         with self._lock:
@@ -60,6 +57,14 @@ class ReadAhead:
                 with suppress(OSError):
                     self._fetch_tails(self._batch_from(name))
             return self._tails[name] if name in self._tails else self._read_tail(name)
+
+    def _resumed(self, file: File, head: bytes) -> Blocks:
+        """The file is opened only if more than its start is read."""
+        yield head
+        if len(head) != file.size:
+            with self._open_all([file.name]) as stream:
+                stream.read(len(head))
+                yield from blocks_of(stream)
 
     def _batch_from(self, name: str) -> list[File]:
         return self._files[self._places[name] :][:_BATCH_FILES]
@@ -104,26 +109,3 @@ class ReadAhead:
         names = [files[0].name, *large][:_CALLS_AT_ONCE]
         with ThreadPoolExecutor(_CALLS_AT_ONCE) as pool:
             self._tails.update(zip(names, pool.map(self._read_tail, names), strict=True))
-
-
-class _Resumed(io.RawIOBase):
-    """A file whose start is at hand. It is opened only if more than that is read."""
-
-    def __init__(self, head: bytes, open_file: Callable[[], BinaryIO] | None) -> None:
-        self._stream: Any = io.BytesIO(head)
-        self._open_file = open_file
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        if (count := self._stream.readinto(buffer)) or not self._open_file:
-            return int(count)
-        known = self._stream.tell()
-        self._stream, self._open_file = self._open_file(), None
-        self._stream.read(known)
-        return int(self._stream.readinto(buffer))
-
-    def close(self) -> None:
-        self._stream.close()
-        super().close()

@@ -1,13 +1,12 @@
 """Files on S3, and the way that every call to AWS is retried and explained."""
 
 import errno
-import io
 import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from fnmatch import fnmatchcase
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, BinaryIO
 
 import boto3
@@ -17,6 +16,7 @@ from botocore.config import Config
 
 from wikirank.errors import WikirankError
 from wikirank.storage import File
+from wikirank.storage.streams import Blocks, blocks_of, stream_of
 
 _TAIL_BYTES = 1 << 16
 _RECONNECTIONS = 3
@@ -147,8 +147,7 @@ class S3Store:
         return sorted(files, key=lambda file: file.name)
 
     def open(self, name: str) -> BinaryIO:
-        with explained(name):
-            return io.BufferedReader(_Download(self._client, name), 1 << 18)
+        return stream_of(self._download(name))
 
     def tail(self, name: str) -> bytes:
         bucket, key = split(name)
@@ -181,6 +180,26 @@ class S3Store:
                     if failed := answer.get("Errors"):
                         raise exceptions.ClientError({"Error": failed[0]}, "DeleteObject")
 
+    def _download(self, name: str) -> Blocks:
+        """botocore retries a request, but not a body that breaks off."""
+        bucket, key = split(name)
+        get = partial(self._client.get_object, Bucket=bucket, Key=key)
+        position = failures = 0
+        with explained(name):
+            answer = first = get()
+            while True:
+                try:
+                    with closing(answer["Body"]) as body:
+                        yield b""
+                        for block in blocks_of(body):
+                            position, failures = position + len(block), 0
+                            yield block
+                    return
+                except (exceptions.IncompleteReadError, *_UNREACHABLE):
+                    if (failures := failures + 1) > _RECONNECTIONS:
+                        raise
+                answer = get(Range=f"bytes={position}-", IfMatch=first["ETag"])
+
     def _list(self, uri: str, prefix: str) -> Iterator[dict[str, Any]]:
         with explained(uri):
             pages = self._client.get_paginator("list_objects_v2")
@@ -202,41 +221,3 @@ def _below(parts: list[str], wanted: list[str], glob: bool) -> str | None:
     if parts and (fnmatchcase(parts[0], wanted[0]) if glob else parts[0] == wanted[0]):
         return _below(parts[1:], wanted[1:], glob)
     return None
-
-
-class _Download(io.RawIOBase):
-    """An object's bytes. botocore retries a request, but not a body that breaks off."""
-
-    def __init__(self, client: Any, name: str) -> None:
-        self._client, self._name = client, name
-        self._body: Any = None
-        self._where = dict(zip(("Bucket", "Key"), split(name), strict=True))
-        first = client.get_object(**self._where)
-        self._body, self._etag = first["Body"], first["ETag"]
-        self._position = 0
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        with explained(self._name):
-            data = self._read(len(buffer), _RECONNECTIONS)
-        buffer[: len(data)] = data
-        self._position += len(data)
-        return len(data)
-
-    def _read(self, size: int, reconnections: int) -> bytes:
-        try:
-            return bytes(self._body.read(size))
-        except (exceptions.IncompleteReadError, *_UNREACHABLE):
-            if not reconnections:
-                raise
-        self._body.close()
-        rest = f"bytes={self._position}-"
-        self._body = self._client.get_object(**self._where, Range=rest, IfMatch=self._etag)["Body"]
-        return self._read(size, reconnections - 1)
-
-    def close(self) -> None:
-        if self._body:
-            self._body.close()
-        super().close()

@@ -32,7 +32,7 @@ def decoder(request, monkeypatch):
     """Also keeps the head short, so that faults are met while reading and not while looking."""
     monkeypatch.setattr(unpack, "HEAD_BYTES", 4000)
     monkeypatch.setattr("wikirank.readers.inputs.detect.HEAD_BYTES", 4000)
-    monkeypatch.setattr(bzip2, "_worth_threads", lambda file: request.param == "parallel")
+    monkeypatch.setattr(bzip2, "worth_threads", lambda file: request.param == "parallel")
 
 
 def rank(path, runner="memory", **settings):

@@ -1,14 +1,14 @@
 """A zip archive as a folder of files."""
 
-import io
 import re
 import zipfile
 from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack
-from typing import Any, BinaryIO
+from typing import IO, Any, BinaryIO
 
 from wikirank.errors import InputError
 from wikirank.storage import File
+from wikirank.storage.streams import Blocks, blocks_of, stream_of
 
 _LEFT_BY_A_DESKTOP = re.compile(r"(^|/)(__MACOSX/|\.DS_Store$|\._|Thumbs\.db$)")
 _TAIL_BYTES = 4096
@@ -45,15 +45,15 @@ class ZipStore:
 
     def open(self, name: str) -> BinaryIO:
         try:
-            member: Any = self._contents().open(name.removeprefix(f"{self.archive.name}/"))
+            member = self._contents().open(name.removeprefix(f"{self.archive.name}/"))
         except (NotImplementedError, zipfile.BadZipFile) as error:
             raise InputError(f"{name} cannot be unpacked ({error}). Unpack it first.") from None
-        return io.BufferedReader(_Member(name, member))
+        return stream_of(_member_blocks(name, member))
 
     def tail(self, name: str) -> bytes:
         with self.open(name) as stream:
             tail = b""
-            while block := stream.read(1 << 20):
+            for block in blocks_of(stream):
                 tail = (tail + block)[-_TAIL_BYTES:]
             return tail
 
@@ -70,25 +70,12 @@ class ZipStore:
         self._resources.close()
 
 
-class _Member(io.RawIOBase):
-    """A file in an archive. Each of zip's codecs has errors of its own, which no reader expects."""
-
-    def __init__(self, name: str, stream: BinaryIO) -> None:
-        self._name, self._stream = name, stream
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        try:
-            data = self._stream.read(len(buffer))
-        except Exception as error:
-            raise InputError(
-                f"{self._name} is cut short or corrupt ({error}). Download or copy it again."
-            ) from None
-        buffer[: len(data)] = data
-        return len(data)
-
-    def close(self) -> None:
-        self._stream.close()
-        super().close()
+def _member_blocks(name: str, member: IO[bytes]) -> Blocks:
+    """Each of zip's codecs has errors of its own, which no reader expects."""
+    try:
+        with member:
+            yield from blocks_of(member)
+    except Exception as error:
+        raise InputError(
+            f"{name} is cut short or corrupt ({error}). Download or copy it again."
+        ) from None

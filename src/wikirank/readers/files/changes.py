@@ -1,6 +1,6 @@
 """Notice input that changed after it was first looked at."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from wikirank.errors import InputError
@@ -14,7 +14,10 @@ def check_unchanged(found: Mapping[str, Sequence[File]]) -> None:
             continue
         # On a cluster's storage a listing is slow, so one must do for all the files.
         patterns = [name] if is_remote(name) else [file.name for file in files]
-        now = {file.name: file for file in _listing(files[0], patterns)}
+        now: dict[str, File] = {}
+        for pattern in patterns:
+            with suppress(FileNotFoundError):
+                now |= {file.name: file for file in files[0].store.find(pattern)}
         for file in files:
             same = now.get(file.name)
             if not same or (same.size, same.stamp) != (file.size, file.stamp):
@@ -22,11 +25,3 @@ def check_unchanged(found: Mapping[str, Sequence[File]]) -> None:
                     f"{file.name} {'changed' if same else 'was removed'} while it was read. "
                     "Start again once nothing writes to it."
                 )
-
-
-def _listing(file: File, patterns: Iterable[str]) -> list[File]:
-    files = []
-    for pattern in patterns:
-        with suppress(FileNotFoundError):
-            files += file.store.find(pattern)
-    return files

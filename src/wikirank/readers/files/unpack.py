@@ -1,6 +1,6 @@
 """Open plain and packed files, told apart by content. A cut or corrupt one is an error."""
 
-import io
+import bz2
 import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -11,9 +11,12 @@ from wikirank.errors import InputError, WikirankError
 from wikirank.readers.files import bzip2
 from wikirank.storage import File
 from wikirank.storage.local import LocalStore
+from wikirank.storage.streams import BLOCK_BYTES, Blocks, stream_of
 
 #: Just under two bz2 blocks, so that the head also tells the compression ratio.
 HEAD_BYTES = 1_790_000
+#: A decoder is fed little at a time, or that ratio would count bytes that it has not used.
+_PACKED_BYTES = 1 << 13
 
 #: How far the size at a gzip file's end may be from our estimate. Beyond that, it is taken to be
 #: that of the last of several members, or to be damaged.
@@ -93,8 +96,10 @@ def unpacked(file: File, compression: str | None, on_read: OnRead = unheard) -> 
             member = _only_member(file)
             on_read, file = _in_proportion(on_read, file.size, member.size), member
         raw: Any = _Counted(stack.enter_context(file.store.open(file.name)), on_read, 1 << 18)
-        if compression == "bz2":
-            yield stack.enter_context(bzip2.opened(file, raw))
+        if compression == "bz2" and bzip2.worth_threads(file):
+            from wikirank.readers.files.bzip2.parallel import Parallel
+
+            yield stack.enter_context(stream_of(Parallel(raw).blocks()))
         else:
             yield _sequential(raw, compression)
 
@@ -149,40 +154,33 @@ def _sequential(raw: Any, compression: str | None) -> Any:
 
         return igzip.open(raw)
     if compression == "xz":
-        return io.BufferedReader(_Xz(raw))
+        import lzma
+
+        return stream_of(_streams(raw, partial(lzma.LZMADecompressor, lzma.FORMAT_XZ), b"\0"))
     if compression == "zstd":
         import pyarrow
 
         return pyarrow.CompressedInputStream(raw, "zstd")
-    return bzip2.Sequential(raw) if compression == "bz2" else raw
+    return stream_of(_streams(raw, bz2.BZ2Decompressor)) if compression == "bz2" else raw
 
 
-class _Xz(io.RawIOBase):
-    """`lzma.open` would stop without a word at a later stream whose start is damaged."""
+def _streams(raw: BinaryIO, new_decoder: Callable[[], Any], padding: bytes = b"") -> Blocks:
+    """Unpack streams that follow one another, perhaps with `padding` bytes between them.
 
-    def __init__(self, raw: BinaryIO) -> None:
-        import lzma
-
-        self._raw, self._new = raw, partial(lzma.LZMADecompressor, lzma.FORMAT_XZ)
-        self._decoder = self._new()
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        while True:
-            packed = b""
-            if self._decoder.eof:
-                packed = self._decoder.unused_data
-                while not (packed := packed.lstrip(b"\0")):  # zeros may pad a stream
-                    if not (packed := self._raw.read(1 << 14)):
-                        return 0
-                self._decoder = self._new()
-            elif self._decoder.needs_input and not (packed := self._raw.read(1 << 14)):
-                raise EOFError("it lacks xz's end mark")
-            if data := self._decoder.decompress(packed, len(buffer)):
-                buffer[: len(data)] = data
-                return len(data)
+    `bz2.open` and `lzma.open` would take a later stream whose start is damaged for the end.
+    """
+    decoder = new_decoder()
+    while True:
+        packed = b""
+        if decoder.eof:
+            packed = decoder.unused_data
+            while not (packed := packed.lstrip(padding)):
+                if not (packed := raw.read(_PACKED_BYTES)):
+                    return
+            decoder = new_decoder()
+        elif decoder.needs_input and not (packed := raw.read(_PACKED_BYTES)):
+            raise EOFError(bzip2.CUT)
+        yield decoder.decompress(packed, BLOCK_BYTES)
 
 
 class _Counted:

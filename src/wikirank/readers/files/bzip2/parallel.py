@@ -6,14 +6,13 @@ counts only if the block before it ended just there.
 """
 
 from collections import deque
-from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import BinaryIO
 
 import numpy as np
 
 from wikirank.kernels.bzip2_rows import BLOCK_MARK, UNUSUAL, find_mark
-from wikirank.readers.files.bzip2 import END_MARK, NOT_BZ2
+from wikirank.readers.files.bzip2 import END_MARK
 from wikirank.readers.files.bzip2.block import (
     CRC_BITS,
     MARK_BITS,
@@ -23,6 +22,7 @@ from wikirank.readers.files.bzip2.block import (
     bits_at,
     unpack_plainly,
 )
+from wikirank.storage.streams import Blocks
 from wikirank.system.machine import cores
 
 #: More than 900,000 of the longest codes take, with the tables before them.
@@ -37,7 +37,7 @@ _IN_MARK[[BLOCK_MARK >> shift & 0xFFFF for shift in range(MARK_BITS - 15)]] = Tr
 
 
 class Parallel:
-    """The unpacked bytes of `raw`. It holds some dozens of blocks, however long the file is."""
+    """Unpacks `raw`. It holds some dozens of blocks, however long the file is."""
 
     def __init__(self, raw: BinaryIO) -> None:
         self._packed = _Window(raw)
@@ -48,25 +48,18 @@ class Parallel:
         self._ahead: deque[tuple[int, Future[UnpackedBlock | None]]] = deque()
         #: The first mark that is not being tried yet, or UNUSUAL if none is in sight.
         self._next_mark = 0
-        self._texts = self._read_streams()
-        self._left = memoryview(b"")
 
-    def read(self, size: int) -> bytes:
-        """`size` bytes, or fewer at the end."""
-        parts = []
-        while size > 0 and (text := self._left or memoryview(next(self._texts, b""))):
-            parts.append(text[:size])
-            self._left, size = text[size:], size - len(text)
-        return b"".join(parts)
+    def blocks(self) -> Blocks:
+        try:
+            yield from self._read_streams()
+        finally:
+            self._pool.shutdown(cancel_futures=True)
 
-    def close(self) -> None:
-        self._pool.shutdown(cancel_futures=True)
-
-    def _read_streams(self) -> Iterator[bytes]:
+    def _read_streams(self) -> Blocks:
         place = 0
         while (header := self._packed.between(place // 8, place // 8 + 4)) or not place:
             if not (header[:3] == b"BZh" and b"1" <= header[3:] <= b"9"):
-                raise OSError(NOT_BZ2)
+                raise OSError("what follows one of its streams is not bz2")
             place, crc = place + 8 * len(header), 0
             while (mark := self._packed.bits(place, MARK_BITS)) == BLOCK_MARK:
                 crc = (crc << 1 | crc >> 31) & 0xFFFFFFFF
