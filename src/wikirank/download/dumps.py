@@ -8,7 +8,7 @@ from datetime import datetime
 from typing import Any
 
 from wikirank.download.cache import TableFile, cache_folder, dump_folder
-from wikirank.download.mirror import DownloadError, Mirror, Refused
+from wikirank.download.mirror import DownloadError, Mirror
 from wikirank.errors import InputError, UsageError, did_you_mean
 from wikirank.readers.wiki import dump_names
 
@@ -98,12 +98,8 @@ def _newest(mirror: Mirror, wiki: str, with_ids: bool) -> Dump:
 
 def _dates(mirror: Mirror, wiki: str) -> list[str]:
     """Newest first. `latest/` will not do: some mirrors lack it, and it can mix two dates."""
-    try:
-        listing = mirror.read(f"{wiki}/")
-    except Refused as refusal:
-        if refusal.status == 404:
-            raise InputError(_unknown_wiki(mirror, wiki)) from None
-        raise
+    if (listing := mirror.read(f"{wiki}/")) is None:
+        raise InputError(_unknown_wiki(mirror, wiki))
     found = {date.decode() for date in _DATED_FOLDER.findall(listing)}
     return sorted(filter(_is_date, found), reverse=True)
 
@@ -122,12 +118,8 @@ def _unknown_wiki(mirror: Mirror, wiki: str) -> str:
 
 
 def _listed(mirror: Mirror, wiki: str, date: str, with_ids: bool) -> Dump:
-    try:
-        status = mirror.read(f"{wiki}/{date}/{STATUS_FILE}")
-    except Refused as refusal:
-        if refusal.status == 404:
-            raise _Unfinished(f"the mirror has no {STATUS_FILE} for it") from None
-        raise
+    if (status := mirror.read(f"{wiki}/{date}/{STATUS_FILE}")) is None:
+        raise _Unfinished(f"the mirror has no {STATUS_FILE} for it")
     return _parse(mirror, wiki, date, status, with_ids)
 
 

@@ -34,17 +34,6 @@ class DownloadError(WikirankError):
     """The mirror cannot be reached, or does not give what it lists."""
 
 
-class Refused(DownloadError):
-    """An answer that asking again would not change."""
-
-    def __init__(self, url: str, status: int) -> None:
-        advice = "Try another --mirror or --date."
-        if status == 403:
-            advice = "Set WIKIRANK_CONTACT to your e-mail address, or try another --mirror."
-        super().__init__(f"{url}: the mirror answers with HTTP status {status}. {advice}")
-        self.status = status
-
-
 class TryAgain(Exception):
     """A failure that may pass."""
 
@@ -68,25 +57,37 @@ class Mirror:
         self.stopped.set()
         self._session.close()
 
-    def read(self, path: str) -> bytes:
-        """A listing or a status file."""
+    def read(self, path: str) -> bytes | None:
+        """A listing or a status file. None if the mirror has no such file."""
 
-        def attempt() -> bytes:
-            with self.get(path) as response:
+        def attempt() -> bytes | None:
+            if (response := self.get(path, lacking=404)) is None:
+                return None
+            with response:
                 return bytes(response.content)
 
         return self.retrying(path, attempt)
 
-    def get(self, path: str, headers: dict[str, str] | None = None) -> requests.Response:
-        """One request, whose body is still to be read. Call it within `retrying`."""
+    def get(
+        self, path: str, lacking: int, headers: dict[str, str] | None = None
+    ) -> requests.Response | None:
+        """One request, whose body is still to be read. Call it within `retrying`.
+
+        None if the answer has the status `lacking`, by which the mirror says it has no such thing.
+        """
         url = f"{self.url}/{path}"
         response = self._session.get(url, headers=headers, stream=True, timeout=_SILENCE_SECONDS)
         self._has_answered = True
         if response.ok:
             return response
         response.close()
-        if response.status_code not in _PASSING_STATUSES:
-            raise Refused(url, response.status_code)
+        if (status := response.status_code) == lacking:
+            return None
+        if status not in _PASSING_STATUSES:
+            advice = "Try another --mirror or --date."
+            if status == 403:
+                advice = "Set WIKIRANK_CONTACT to your e-mail address, or try another --mirror."
+            raise DownloadError(f"{url}: the mirror answers with HTTP status {status}. {advice}")
         seconds = _retry_after(response)
         if seconds > _LONGEST_WAIT_SECONDS:
             raise DownloadError(
@@ -95,7 +96,7 @@ class Mirror:
             )
         # Retry-After holds for the other connection too.
         self._not_before = max(self._not_before, time.monotonic() + seconds)
-        raise TryAgain(f"HTTP status {response.status_code}")
+        raise TryAgain(f"HTTP status {status}")
 
     def retrying(
         self, path: str, attempt: Callable[[], T], reached: Callable[[], int] = lambda: 0

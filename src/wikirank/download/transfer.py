@@ -6,7 +6,7 @@ from collections.abc import Callable
 import requests
 
 from wikirank.download.cache import TableFile
-from wikirank.download.mirror import DownloadError, Mirror, Refused, TryAgain
+from wikirank.download.mirror import DownloadError, Mirror, TryAgain
 
 _BLOCK_BYTES = 1 << 20
 #: The first try may have built on a damaged part. If a whole new one is wrong, the mirror is.
@@ -36,12 +36,8 @@ def _continue(mirror: Mirror, path: str, table: TableFile, report: Callable[[int
     if have >= table.size:
         return
     headers = {"Accept-Encoding": "identity"} | ({"Range": f"bytes={have}-"} if have else {})
-    try:
-        response = mirror.get(path, headers)
-    except Refused as refusal:
-        if refusal.status == 416:  # the mirror's file is shorter than our part of it
-            return
-        raise
+    if (response := mirror.get(path, lacking=416, headers=headers)) is None:
+        return  # the mirror's file is shorter than our part of it
     with response:
         start, size = _extent(response)
         if start > have or size not in (None, table.size):
