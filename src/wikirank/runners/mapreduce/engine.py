@@ -62,16 +62,12 @@ class Engine(Protocol):
     map_output_compressed: bool
     nodes: int | None
     notes: list[str]
-    #: How many tasks run at once. It is known once the engine is entered.
-    slots: int = 1
 
     def run(self, step: Step) -> JobResult:
         """Run a job into a folder that no earlier attempt has used."""
 
     def lines(self, folder: str) -> Iterator[bytes]:
         """The lines of a job's output, part by part."""
-
-    def exists(self, folder: str) -> bool: ...
 
     def fingerprint(self, folder: str) -> dict[str, str]:
         """Each part's size and checksum, by its name. Empty if the folder is gone.

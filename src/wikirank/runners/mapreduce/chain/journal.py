@@ -14,11 +14,9 @@ from wikirank.jobs.framework.counters import Counters
 from wikirank.jobs.framework.protocols import GraphProtocol, Node
 from wikirank.output.disk import size_and_checksum
 from wikirank.output.folder import JOURNAL, write_whole
-from wikirank.output.record import Cost, Phase
+from wikirank.output.record import Cost
 from wikirank.runners.mapreduce.engine import Engine, JobResult, Step
-from wikirank.runners.request import Request, sum_or_none
-
-_BYTE_FIGURES = ("shuffle_bytes", "output_bytes", "map_output_bytes", "materialized_bytes")
+from wikirank.runners.request import Request
 
 
 class Journal:
@@ -43,7 +41,6 @@ class Journal:
         if self._path.exists():
             self._load()
             self._check_stored()
-        self._unchecked = {job.output for job in self.jobs.values()} - self._fingerprints.keys()
 
     def run(self, step: Step, description: str) -> JobResult:
         """The step's result: from an earlier attempt, or by running it now."""
@@ -113,19 +110,6 @@ class Journal:
         self._path.unlink(missing_ok=True)
         self._engine.discard()
 
-    def phase(self, names: Iterable[str], driver_seconds: float = 0.0) -> Phase:
-        costs = [self.jobs[name].cost for name in names]
-        sums = {key: sum_or_none(getattr(cost, key) for cost in costs) for key in _BYTE_FIGURES}
-        # Only some jobs read on the side.
-        sums["side_bytes"] = sum(cost.side_bytes or 0 for cost in costs) or None
-        return Phase(
-            seconds=driver_seconds + sum(cost.seconds for cost in costs),
-            mappers=costs[0].mappers,
-            reducers=costs[0].reducers,
-            jobs=len(costs),
-            **sums,
-        )
-
     def _work_files(self) -> set[tuple[Path, int]]:
         """The driver's own files, each with its time of change."""
         paths = {*self._request.work.iterdir(), *self._request.results.iterdir()} - {self._path}
@@ -145,11 +129,11 @@ class Journal:
             _check_same(str(path), checksum, size_and_checksum(path) if path.exists() else None)
 
     def _check_exist(self, folders: Iterable[str]) -> None:
-        """The least that can be asked of output without checksums."""
-        for folder in self._unchecked.intersection(folders):
-            if not self._engine.exists(folder):
+        """The least that can be asked of output that was stored without checksums."""
+        for folder in set(folders) - self._fingerprints.keys():
+            if not (fingerprint := self._engine.fingerprint(folder)):
                 raise _cannot_resume(f"{folder} is gone")
-            self._unchecked.remove(folder)
+            self._fingerprints[folder] = fingerprint
 
     def _load(self) -> None:
         try:

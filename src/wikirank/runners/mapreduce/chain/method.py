@@ -6,12 +6,7 @@ from dataclasses import dataclass, replace
 from io import BytesIO
 
 from wikirank.errors import unknown_pages
-from wikirank.jobs.framework.counters import (
-    MATCHED_MASS,
-    MATCHED_PAGES,
-    ROUGH_MATCHED_MASS,
-    Counters,
-)
+from wikirank.jobs.framework import counters
 from wikirank.jobs.framework.dumps import split_flags
 from wikirank.jobs.framework.job import Job
 from wikirank.output.folder import write_whole
@@ -49,7 +44,7 @@ class Method:
     """The jobs before, of and after a pass. A subclass's constructor runs those before."""
 
     #: The graph's pages, links and dangling pages.
-    counts: Counters
+    counts: counters.Counters
     #: What the first pass starts from.
     first: JobResult
     dangling_mass: float
@@ -117,13 +112,13 @@ class Method:
         step = Step(name="read-start", job=job, flags=flags, sources=sources, input_bytes=size)
         return [self.journal.run(step, "Reading the ranks to start from")]
 
-    def start_total(self, matched: Counters, pages: int) -> float | None:
+    def start_total(self, matched: counters.Counters, pages: int) -> float | None:
         """The sum of the listed ranks, and of 1/N for each other page. None: start from 1/N."""
-        listed, least = matched.exact(MATCHED_MASS), 0.0
-        if ROUGH_MATCHED_MASS in matched.counts:
-            listed, least = matched.mass(ROUGH_MATCHED_MASS), _LEAST_ROUGH_MASS
-        total = listed + (pages - matched[MATCHED_PAGES]) / pages
-        if matched[MATCHED_PAGES] and total > least:
+        listed, least = matched.exact(counters.MATCHED_MASS), 0.0
+        if counters.ROUGH_MATCHED_MASS in matched.counts:
+            listed, least = matched.mass(counters.ROUGH_MATCHED_MASS), _LEAST_ROUGH_MASS
+        total = listed + (pages - matched[counters.MATCHED_PAGES]) / pages
+        if matched[counters.MATCHED_PAGES] and total > least:
             return total
         self.warnings.append(NO_START)
         return None

@@ -8,7 +8,7 @@ from dataclasses import asdict, replace
 
 from wikirank.errors import JobError
 from wikirank.jobs.framework.counters import DANGLING_PAGES, LINKS, PAGES, RANK_SUM, SIDE_BYTES
-from wikirank.output.record import Pass, Phase
+from wikirank.output.record import Cost, Pass, Phase
 from wikirank.ranking.convergence import Convergence, State, passes_to_come
 from wikirank.ranking.totals import Plan
 from wikirank.readers.records import Tally
@@ -18,7 +18,7 @@ from wikirank.runners.mapreduce.chain.method import DRAFT, Method
 from wikirank.runners.mapreduce.chain.shuffle_tip import shuffle_tip
 from wikirank.runners.mapreduce.chain.simple import Simple
 from wikirank.runners.mapreduce.engine import Engine, JobResult
-from wikirank.runners.request import Outcome, Request
+from wikirank.runners.request import Outcome, Request, sum_or_none
 
 #: How far from 1 rounding can take the sum of the ranks. Blends are made from float32 history.
 _SUM_SLACK, _BLENDED_SUM_SLACK = 1e-7, 1e-4
@@ -29,6 +29,7 @@ _PHASES = {
     "pagerank": ("pass-",),
     "top_k": ("top-k", "degrees", "name-pages"),
 }
+_BYTE_FIGURES = ("shuffle_bytes", "output_bytes", "map_output_bytes", "materialized_bytes")
 
 
 class Chain:
@@ -74,7 +75,7 @@ class Chain:
             done = self.journal.run(step, f"Pass {number}")
         distances = 0 if plan.keep is None else plan.keep + 1
         totals = done.counters.totals(self.settings.blocked, distances)
-        self._check_pages(done)
+        _check_pages(done, self.method.counts[PAGES])
         if is_new or RANK_SUM in done.counters.counts:  # release 0.1.0 did not count it
             _check_sum(done, plan)
         self.states[name] = convergence.advance(totals)
@@ -82,13 +83,6 @@ class Chain:
         if last not in self.method.kept:
             self.journal.retire(last)
         return done
-
-    def _check_pages(self, done: JobResult) -> None:
-        if done.counters[PAGES] != (pages := self.method.counts[PAGES]):
-            raise JobError(
-                f"{done.output} holds {done.counters[PAGES]:,} pages of {pages:,}: "
-                "part of its input was lost. Start again with a new --output."
-            )
 
     def finish(self, engine: Engine) -> Outcome:
         """Let the cluster go, and write the result files."""
@@ -118,26 +112,42 @@ class Chain:
         )
 
     def _phases(self, driver_seconds: dict[str, float]) -> dict[str, Phase]:
-        names = defaultdict(list)
+        costs = defaultdict(list)
         for name in self.journal.jobs:
             phase = (phase for phase, starts in _PHASES.items() if name.startswith(starts))
-            names[next(phase, "preprocess")].append(name)
+            costs[next(phase, "preprocess")].append(self._cost(name))
         return {
-            phase: replace(
-                self.journal.phase(names[phase], driver_seconds.get(phase, 0.0)),
-                side_bytes=sum(map(self._side_bytes, names[phase])) or None,
-            )
+            phase: _phase(costs[phase], driver_seconds.get(phase, 0.0))
             for phase in ("preprocess", *_PHASES)
-            if phase in names
+            if phase in costs
         }
 
     def _pass(self, name: str) -> Pass:
-        cost = replace(self.journal.jobs[name].cost, side_bytes=self._side_bytes(name) or None)
-        return Pass(**asdict(self.states[name]), **asdict(cost))
+        return Pass(**asdict(self.states[name]), **asdict(self._cost(name)))
 
-    def _side_bytes(self, name: str) -> int:
-        """No engine sees these, so the tasks count them."""
-        return self.journal.jobs[name].counters.counts.get(SIDE_BYTES, 0)
+    def _cost(self, name: str) -> Cost:
+        """No engine sees what tasks read on the side, so they count it themselves."""
+        job = self.journal.jobs[name]
+        return replace(job.cost, side_bytes=job.counters.counts.get(SIDE_BYTES) or None)
+
+
+def _phase(costs: list[Cost], driver_seconds: float) -> Phase:
+    return Phase(
+        seconds=driver_seconds + sum(cost.seconds for cost in costs),
+        side_bytes=sum(cost.side_bytes or 0 for cost in costs) or None,  # only some jobs have any
+        mappers=costs[0].mappers,
+        reducers=costs[0].reducers,
+        jobs=len(costs),
+        **{key: sum_or_none(getattr(cost, key) for cost in costs) for key in _BYTE_FIGURES},
+    )
+
+
+def _check_pages(done: JobResult, pages: int) -> None:
+    if done.counters[PAGES] != pages:
+        raise JobError(
+            f"{done.output} holds {done.counters[PAGES]:,} pages of {pages:,}: "
+            "part of its input was lost. Start again with a new --output."
+        )
 
 
 def _check_sum(done: JobResult, plan: Plan) -> None:

@@ -7,21 +7,29 @@ with policies that AWS has deprecated, and backs off for at least 20 s when it i
 import errno
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import Any
 
 import boto3
-from botocore.exceptions import UnknownRegionError
+from botocore.exceptions import ClientError, UnknownRegionError
 
 from wikirank.errors import UsageError
-from wikirank.runners.mapreduce.emr.network import check_tags
 from wikirank.storage.s3 import AwsError, S3Store, aws_client, explained, split
 
 #: The service role in conf/mrjob.conf, and the one that older accounts and courses have.
 _DEFAULT_ROLE, _OLDER_ROLE = "EMR_DefaultRole_V2", "EMR_DefaultRole"
 _CREDENTIALS = ("aws_access_key_id", "aws_secret_access_key", "aws_session_token")
 _SET_UP = "as under Set-up in docs/emr.md"
+
+#: AmazonEMRServicePolicy_v2 wants this on all of the network that a cluster touches.
+MANAGED_TAG = "for-use-with-amazon-emr-managed-policies"
+# Unless others are named, EMR reuses these if they exist, and else makes them with the tag.
+_DEFAULT_GROUPS = {
+    "EmrManagedMasterSecurityGroup": ("master", "Master-Private"),
+    "EmrManagedSlaveSecurityGroup": ("slave", "Slave-Private"),
+    "ServiceAccessSecurityGroup": ("ServiceAccess",),
+}
 
 
 class Account:
@@ -105,7 +113,7 @@ class Account:
             names = [policy["PolicyName"] for policy in attached]
             names += iam.list_role_policies(RoleName=role)["PolicyNames"]
             if names == ["AmazonEMRServicePolicy_v2"]:  # any other policy may lift its limits
-                check_tags(self.client("ec2"), request["Instances"], str(self.region))
+                _check_tags(self.client("ec2"), request["Instances"], str(self.region))
 
     def check_folder(self, folder: str) -> None:
         """Make sure that we can write there. Only the default bucket is made if it is missing."""
@@ -151,3 +159,43 @@ def _looking_up(subject: str, option: str) -> Iterator[None]:
         # Course accounts often may use roles but not read them. EMR then checks for itself.
         if error.errno != errno.EACCES:
             raise UsageError(str(error)) from None
+
+
+def _check_tags(ec2: Any, instances: Mapping[str, Any], region: str) -> None:
+    """EMR would find a missing tag only after it has accepted the request."""
+    named = instances.get("Ec2SubnetIds") or list(filter(None, [instances.get("Ec2SubnetId")]))
+    key, values = ("subnet-id", named) if named else ("default-for-az", ["true"])
+    subnets = ec2.describe_subnets(Filters=[{"Name": key, "Values": values}])["Subnets"]
+    if not subnets:
+        raise UsageError(
+            f"{region} has no {' or '.join(named) or 'default subnet'}. "
+            "Name a subnet of that region as subnet in your mrjob.conf."
+        )
+    in_the_vpc = [{"Name": "vpc-id", "Values": sorted({subnet["VpcId"] for subnet in subnets})}]
+    bare = _untagged(subnets, "SubnetId")
+    # A user who may see only subnets is still told of those.
+    with suppress(ClientError):
+        bare += _untagged(ec2.describe_vpcs(Filters=in_the_vpc)["Vpcs"], "VpcId")
+    with suppress(ClientError):
+        groups = ec2.describe_security_groups(Filters=in_the_vpc)["SecurityGroups"]
+        bare += _untagged([group for group in groups if _is_used(group, instances)], "GroupId")
+    if bare:
+        raise UsageError(
+            "EMR's service role may only use a network that is tagged for it. Run:\n"
+            f"aws ec2 create-tags --region {region} --resources {' '.join(sorted(bare))} "
+            f"--tags Key={MANAGED_TAG},Value=true"
+        )
+
+
+def _untagged(resources: list[dict[str, Any]], id_field: str) -> list[str]:
+    tag = {"Key": MANAGED_TAG, "Value": "true"}
+    return [resource[id_field] for resource in resources if tag not in resource.get("Tags", ())]
+
+
+def _is_used(group: dict[str, Any], instances: Mapping[str, Any]) -> bool:
+    return any(
+        group["GroupId"] == instances[field]
+        if field in instances
+        else group["GroupName"] in [f"ElasticMapReduce-{name}" for name in names]
+        for field, names in _DEFAULT_GROUPS.items()
+    )

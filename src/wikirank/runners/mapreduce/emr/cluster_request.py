@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from wikirank.errors import UsageError
-from wikirank.runners.mapreduce.emr.machines import count_of, is_master, listed
-from wikirank.runners.mapreduce.emr.network import MANAGED_TAG
+from wikirank.runners.mapreduce.emr import machines
+from wikirank.runners.mapreduce.emr.account import MANAGED_TAG
 
 #: All that tasks import and the bundle cannot carry, as compiled code does not load from a zip.
 TASK_PACKAGES = ("lxml>=6.0", "numpy>=2.0", "scipy>=1.13")
@@ -65,13 +65,9 @@ def _use_spot_workers(instances: dict[str, Any]) -> None:
         tasks.append(groups[-1])
         core["InstanceCount"] = 1
     # mrjob knows spot only with a bid. Without one, EMR pays at most the on-demand price.
-    for workers in tasks or _workers(instances):
+    for workers in tasks or machines.worker_groups(instances):
         if "InstanceFleetType" in workers:
-            workers["TargetSpotCapacity"] = count_of(workers)
+            workers["TargetSpotCapacity"] = machines.count_of(workers)
             workers["TargetOnDemandCapacity"] = 0
         else:
             workers["Market"] = "SPOT"
-
-
-def _workers(instances: dict[str, Any]) -> list[dict[str, Any]]:
-    return [group for group in listed(instances) if not is_master(group)]

@@ -48,7 +48,6 @@ class EmrEngine(Engine):
         else:
             self._instances = {"InstanceGroups": self._cluster.groups()}
         capacity = machines.capacity(self._instances, self._launcher.jobconf())
-        self.slots = capacity.slots
         self._workspace = Workspace(self._request, self._store, root, capacity)
         if root not in self._ledger.folders:
             self._ledger.folders.append(root)
@@ -94,16 +93,13 @@ class EmrEngine(Engine):
         return JobResult(output, counters, counted or cost)
 
     def lines(self, folder: str) -> Iterator[bytes]:
-        for part in summaries.parts(self._store, folder):
+        for part in self._store.find(f"{folder}/part-*"):
             with self._store.open(part.name) as stream:
                 yield from stream
 
     def fingerprint(self, folder: str) -> dict[str, str]:
         parts = self._store.find(f"{folder}/part-*")
         return {part.name.rpartition("/")[2]: f"{part.size} {part.stamp}" for part in parts}
-
-    def exists(self, folder: str) -> bool:
-        return bool(self._store.find(f"{folder}/"))
 
     def remove(self, folders: Sequence[str]) -> None:
         with suppress(OSError):
@@ -146,7 +142,7 @@ class EmrEngine(Engine):
         self._workspace.input.upload([*first.sources, *sources])
         self._check_length(first)
         began, cluster = time.perf_counter(), self._cluster
-        nodes = machines.workers(self._instances)
+        nodes = sum(map(machines.count_of, machines.worker_groups(self._instances)))
         if cluster.is_ours:
             self._launcher.launch_cluster()
             self._ledger.cluster_id = cluster.id

@@ -55,11 +55,7 @@ def make_launcher(settings: Settings, run: str) -> EmrRunner:
             "Leave out one of the two."
         )
     if settings.learner_lab:
-        _keep_to_the_lab(launcher)
+        launcher.account.use_region(learner_lab.region(launcher.account))
+        if launcher.cluster.is_ours:
+            learner_lab.check(launcher.machines())
     return launcher
-
-
-def _keep_to_the_lab(launcher: EmrRunner) -> None:
-    launcher.account.use_region(learner_lab.region(launcher.account))
-    if launcher.cluster.is_ours:
-        learner_lab.check(launcher.machines())

@@ -37,11 +37,5 @@ class Ledger:
         }
 
     def save(self) -> None:
-        stored = {
-            "folders": self.folders,
-            "cluster_id": self.cluster_id,
-            "nodes": self.nodes,
-            "has_jobs": self.has_jobs,
-            "unchecked": {name: asdict(job) for name, job in self.unchecked.items()},
-        }
-        write_whole(self._path, json.dumps(stored))
+        stored = {name: value for name, value in vars(self).items() if name != "_path"}
+        write_whole(self._path, json.dumps(stored, default=asdict))

@@ -46,8 +46,8 @@ def types_of(group: Group) -> list[str]:
     return [choice["InstanceType"] for choice in choices if "InstanceType" in choice]
 
 
-def workers(instances: Mapping[str, Any]) -> int:
-    return sum(count_of(group) for group in listed(instances) if not is_master(group))
+def worker_groups(instances: Mapping[str, Any]) -> list[Any]:
+    return [group for group in listed(instances) if not is_master(group)]
 
 
 def missing(groups: Sequence[Group]) -> int:
@@ -66,7 +66,7 @@ def cores(instance_type: str) -> int:
 
 def capacity(instances: Mapping[str, Any], jobconf: Mapping[str, Any]) -> Capacity:
     """A container for each core, where the memory allows."""
-    groups = [group for group in listed(instances) if not is_master(group)] or listed(instances)
+    groups = worker_groups(instances) or listed(instances)
     if not groups or not all(map(types_of, groups)):
         return Capacity(_GUESSED_SLOTS)
     nodes = [

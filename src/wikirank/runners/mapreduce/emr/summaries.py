@@ -11,15 +11,10 @@ from wikirank.storage import File, Store
 _NAME_LENGTH = 63
 
 
-def parts(store: Store, folder: str) -> list[File]:
-    """A reducer that got no input leaves an empty file."""
-    return [file for file in store.find(f"{folder}/part-*") if file.size]
-
-
 def read(store: Store, folder: str) -> tuple[Counters, int, int]:
     """The counters, the output's size (0 if it is all summaries), and the number of its parts."""
     listed = store.find(f"{folder}/part-*")
-    files = [file for file in listed if file.size]
+    files = [file for file in listed if file.size]  # a reducer without input writes nothing
     with ThreadPoolExecutor(8) as pool:
         lines = list(pool.map(_summary, files))
     size = sum(file.size for file in files)

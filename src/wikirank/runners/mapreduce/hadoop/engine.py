@@ -54,7 +54,7 @@ class HadoopEngine(Engine):
             ) from None
         nodes = self._probe.nodes()
         capacity = capacity_of(nodes, self._probe.jobconf())
-        self.nodes, self.slots = len(nodes) or None, capacity.slots
+        self.nodes = len(nodes) or None
         self._workspace = Workspace(self._request, self._store, self._root, capacity)
         return self
 
@@ -83,9 +83,6 @@ class HadoopEngine(Engine):
     def lines(self, folder: str) -> Iterator[bytes]:
         with self._store.open_glob(f"{folder}/part-*") as stream:
             yield from stream
-
-    def exists(self, folder: str) -> bool:
-        return bool(self._store.find(folder))
 
     def remove(self, folders: Sequence[str]) -> None:
         """In the background, as it takes a JVM. What fails goes with the run's folder."""

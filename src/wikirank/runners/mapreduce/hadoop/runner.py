@@ -32,7 +32,8 @@ class HadoopRunner(HadoopJobRunner):
         self.default_jobconf: dict[str, Any] = {}
         #: Whether the job reads the user's files, and not only the output of earlier jobs.
         self.reads_input = True
-        self._printed: list[str] = []
+        #: The log of Hadoop's client.
+        self.printed = ""
 
     def find_hadoop(self) -> list[str]:
         """The configured command, or the one that is installed. mrjob would only guess."""
@@ -48,11 +49,6 @@ class HadoopRunner(HadoopJobRunner):
         """The running workers. Empty if YARN does not tell."""
         listing = self._ask("yarn", "node", "-list", "-showDetails")
         return [Machine(int(memory), int(cores)) for memory, cores in _RESOURCES.findall(listing)]
-
-    @property
-    def printed(self) -> str:
-        """The log of Hadoop's client."""
-        return "".join(self._printed)
 
     def _default_python_bin(self, local: bool = False) -> list[str]:
         """The cluster of scripts/with-hadoop is this machine, so our own Python is on its node."""
@@ -112,8 +108,8 @@ class HadoopRunner(HadoopJobRunner):
 
     def _watch(self, client: Any) -> Iterator[bytes]:
         for line in client.stdout:
-            self._printed.append(line.decode(errors="replace"))
-            if progress := _PROGRESS.search(self._printed[-1]):
+            self.printed += (text := line.decode(errors="replace"))
+            if progress := _PROGRESS.search(text):
                 self.on_progress((int(progress[1]) + int(progress[2])) / 200)
             yield line
 
@@ -148,7 +144,7 @@ class HadoopRunner(HadoopJobRunner):
         error = failures.of_job(self.printed, self.reads_input, logs)
         if isinstance(error, InputError):
             return InputError(f"{', '.join(self._input_paths[:3])}: {error}")
-        said = re.findall("ERROR .*", self.printed) or self._printed or ["no message"]
+        said = re.findall("ERROR .*", self.printed) or self.printed.splitlines() or ["no message"]
         return error or JobError(f"The Hadoop job failed: {said[0].strip()}{logs}")
 
     def _task_errors(self, application: str) -> Iterator[tuple[str, str]]:

@@ -14,7 +14,6 @@ from wikirank.output.folder import KEPT_PASSES
 from wikirank.runners.mapreduce.bundle import write_bundle
 from wikirank.runners.mapreduce.engine import Engine, JobResult, Step, mrjob_flags, task_counts
 from wikirank.runners.request import Request
-from wikirank.system.machine import cores
 
 
 class LocalEngine(Engine):
@@ -32,7 +31,6 @@ class LocalEngine(Engine):
         self._kept = request.results / KEPT_PASSES if request.settings.keep_passes else None
         self._bundle: str | None = None
         self.notes: list[str] = []
-        self.slots = cores() if request.settings.runner == "local" else 1
 
     def __enter__(self) -> "LocalEngine":
         self._root.mkdir(exist_ok=True)
@@ -59,7 +57,9 @@ class LocalEngine(Engine):
         folders = [str(self._root / folder) for folder in step.folders]
         job.options.args = [source.file.name for source in step.sources] or folders
         job.options.output_dir = str(output)
-        kept = _emptied(self._kept / step.name) if self._kept else None
+        if kept := self._kept and self._kept / step.name:
+            shutil.rmtree(kept, ignore_errors=True)
+            kept.mkdir(parents=True)
         with job.make_runner() as runner:
             runner.keep_map_output = kept
             runner.use_scratch(tempfile.mkdtemp(dir=self._scratch))
@@ -81,9 +81,6 @@ class LocalEngine(Engine):
             with part.open("rb", buffering=1 << 20) as file:
                 yield from file
 
-    def exists(self, folder: str) -> bool:
-        return (self._root / folder).is_dir()
-
     def fingerprint(self, folder: str) -> dict[str, str]:
         parts = (self._root / folder).glob("[!._]*")
         return {part.name: size_and_checksum(part) for part in parts}
@@ -94,12 +91,6 @@ class LocalEngine(Engine):
 
     def discard(self) -> None:
         shutil.rmtree(self._root, ignore_errors=True)
-
-
-def _emptied(folder: Path) -> Path:
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir(parents=True)
-    return folder
 
 
 def _keep(step: Step, output: Path, counters: Counters, folder: Path) -> None:
