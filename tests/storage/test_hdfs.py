@@ -80,3 +80,10 @@ def test_a_file_that_changed_since_the_listing_shifts_no_other(tmp_path, calls):
     (tmp_path / "in/part-000").write_bytes(b"shorter\n")
 
     assert {name: store.open(name).read() for name in files} == files
+
+
+def test_a_command_that_fails_after_some_output_fails_the_read(tmp_path, calls):
+    (name,) = write(tmp_path, 1, 5)
+
+    with HdfsStore().open_all([name, f"{name}-absent"]) as stream, pytest.raises(FileNotFoundError):
+        stream.read()

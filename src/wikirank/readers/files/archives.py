@@ -25,19 +25,19 @@ class ZipStore:
 
     def members(self) -> list[File]:
         entries = [entry for entry in self._contents().infolist() if not entry.is_dir()]
-        names = {entry.filename for entry in entries}
-        if "[Content_Types].xml" in names or {"mimetype", "content.xml"} <= names:
+        named = {entry.filename: entry for entry in entries}
+        if "[Content_Types].xml" in named or {"mimetype", "content.xml"} <= named.keys():
             raise InputError(
                 f"{self.archive.name} is a spreadsheet or a document. Save the links as CSV."
             )
         if any(entry.flag_bits & 1 for entry in entries):
             raise InputError(f"{self.archive.name} needs a password. Unpack it first.")
-        if len(names) < len(entries):
+        if len(named) < len(entries):
             raise InputError(f"{self.archive.name} has two files of one name. Unpack it first.")
         return [
-            File(self._name(entry), entry.file_size, f"{entry.CRC:08x}", self, entry.filename)
-            for entry in sorted(entries, key=lambda entry: entry.filename)
-            if not _LEFT_BY_A_DESKTOP.search(entry.filename)
+            File(f"{self.archive.name}/{name}", entry.file_size, f"{entry.CRC:08x}", self, name)
+            for name, entry in sorted(named.items())
+            if not _LEFT_BY_A_DESKTOP.search(name)
         ]
 
     def find(self, pattern: str) -> list[File]:
@@ -56,9 +56,6 @@ class ZipStore:
             for block in blocks_of(stream):
                 tail = (tail + block)[-_TAIL_BYTES:]
             return tail
-
-    def _name(self, entry: zipfile.ZipInfo) -> str:
-        return f"{self.archive.name}/{entry.filename}"
 
     def _contents(self) -> zipfile.ZipFile:
         """Kept open, as its directory may list a hundred thousand pages."""

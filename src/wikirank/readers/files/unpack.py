@@ -22,12 +22,11 @@ _PACKED_BYTES = 1 << 13
 #: that of the last of several members, or to be damaged.
 _LEAST_RATIO, _MOST_RATIO = 0.6, 10
 
-_BZ2_START = re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)")
-
 #: Told, in any thread, how many more of a file's own bytes have been read.
 OnRead = Callable[[int], None]
 
 _PACKINGS = {
+    "bz2": rb"BZh[1-9](?!\n)",
     "gzip": rb"\x1f\x8b",
     "zip": rb"PK(\x03\x04|\x05\x06)",
     "xz": rb"\xfd7zXZ\x00",
@@ -137,8 +136,6 @@ def _in_proportion(on_read: OnRead, packed: int, size: int) -> OnRead:
 
 
 def _compression(file: File, start: bytes) -> str | None:
-    if _BZ2_START.match(start) or re.fullmatch(rb"BZh[1-9][^\n]*", start[:5]):
-        return "bz2"
     packing = next((name for name, mark in _PACKINGS.items() if re.match(mark, start)), None)
     if packing in _UNSUPPORTED:
         raise InputError(

@@ -59,8 +59,8 @@ class Engine(Protocol):
 
     #: For the run record.
     bytes_source: str
-    map_output_compressed: bool
-    nodes: int | None
+    map_output_compressed: bool = False
+    nodes: int | None = None
     notes: list[str]
 
     def run(self, step: Step) -> JobResult:

@@ -48,7 +48,7 @@ class _StepLister(Journal):
     def __init__(self, input_bytes: int) -> None:
         self._cost = Cost(seconds=0, output_bytes=input_bytes or None)
         self.steps: list[Step] = []
-        self.jobs = {}
+        self.jobs, self._values = {}, {}
 
     def run(self, step: Step, description: str) -> JobResult:
         self.steps.append(step)
@@ -58,9 +58,6 @@ class _StepLister(Journal):
 
     def value(self, name: str, compute: Callable[[], Any]) -> tuple[Any, float]:
         return None, 0.0
-
-    def has_value(self, name: str) -> bool:
-        return False
 
     def retire(self, *jobs: JobResult) -> None:
         pass

@@ -9,7 +9,6 @@ from typing import Any
 
 from wikirank.jobs.framework.dumps import write_layouts
 from wikirank.jobs.framework.gather import GatherJob
-from wikirank.jobs.framework.job import Job
 from wikirank.output.units import duration
 from wikirank.runners.mapreduce.bundle import write_bundle
 from wikirank.runners.mapreduce.cluster.capacity import Capacity
@@ -25,11 +24,6 @@ def run_id(work: Path) -> str:
     if not (path.exists() and path.read_text()):
         path.write_text(f"run-{uuid.uuid4().hex[:12]}")
     return path.read_text()
-
-
-def reads_input(step: Step) -> bool:
-    """Whether a damaged file in this step is the user's, and not an earlier job's."""
-    return bool(step.sources) or step.job is GatherJob
 
 
 def _new_name() -> str:
@@ -74,19 +68,17 @@ class Workspace:
         cost = replace(done.cost, seconds=seconds + done.cost.seconds)
         return replace(done, counters=counters, cost=cost)
 
-    def jobconf(self, step: Step) -> dict[str, Any]:
-        return self._capacity.jobconf(
-            step, sum(self._parts.get(folder, 0) for folder in step.folders)
-        )
-
-    def job(self, step: Step, flags: list[str]) -> Job:
-        """The step's job, with all that it needs on the cluster and a new output folder."""
+    def runner(self, step: Step, flags: list[str]) -> Any:
+        """The runner of the step's job, with all that it needs and a new output folder."""
         inputs, files = list(step.folders), dict(step.files)
         if step.sources:
             inputs += self.input.names(step.sources)
             layouts, name = self.input.layouts(step.sources), f"layouts-{step.name}.json"
             files["--layouts"] = Path(write_layouts(layouts, self._scratch, name))
-        self._upload([self._bundle, *files.values()])
+        needed = [str(path) for path in (self._bundle, *files.values())]
+        if new := [path for path in needed if path not in self._uploaded]:
+            self._store.put(new, self._files)
+            self._uploaded.update(new)
         job = step.job(
             [
                 *flags,
@@ -101,12 +93,11 @@ class Workspace:
             ]
         )
         job.bundle = self._uri(self._bundle)
-        return job
-
-    def _upload(self, paths: list[Path]) -> None:
-        if new := [str(path) for path in paths if str(path) not in self._uploaded]:
-            self._store.put(new, self._files)
-            self._uploaded.update(new)
+        runner = job.make_runner()
+        parts = sum(self._parts.get(folder, 0) for folder in step.folders)
+        runner.default_jobconf = self._capacity.jobconf(step, parts)
+        runner.reads_input = bool(step.sources) or step.job is GatherJob
+        return runner
 
     def _uri(self, path: Path) -> str:
         return f"{self._files}/{path.name}"

@@ -1,25 +1,60 @@
 """The engine for EMR: one cluster for the whole run, paid for only while there are jobs to run."""
 
 import errno
+import json
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
 
 from wikirank.errors import JobError
 from wikirank.jobs.framework.counters import Counters
+from wikirank.output.folder import write_whole
 from wikirank.output.record import Cost
 from wikirank.output.units import duration
 from wikirank.runners.mapreduce.cluster.counters import compresses_map_output, cost_from_counters
 from wikirank.runners.mapreduce.cluster.input import INPUT_CHARACTERS
-from wikirank.runners.mapreduce.cluster.workspace import Workspace, reads_input, run_id
+from wikirank.runners.mapreduce.cluster.workspace import Workspace, run_id
 from wikirank.runners.mapreduce.emr import machines, plan, summaries
 from wikirank.runners.mapreduce.emr.cluster import check_length
 from wikirank.runners.mapreduce.emr.launcher import make_launcher
-from wikirank.runners.mapreduce.emr.ledger import Ledger, Unchecked
+from wikirank.runners.mapreduce.emr.logs import StepLogs
 from wikirank.runners.mapreduce.engine import Engine, JobResult, Step
 from wikirank.runners.request import Request
 from wikirank.storage.s3 import AwsError
+
+
+@dataclass(frozen=True)
+class Unchecked:
+    """A finished job whose counters have not come yet."""
+
+    logs: StepLogs
+    summary: Counters
+    #: When it finished, in seconds since the epoch.
+    finished: float
+
+
+class Ledger:
+    """What a run has on AWS. A resumed run finds here what earlier attempts have left."""
+
+    def __init__(self, work: Path) -> None:
+        self._path = work / "emr.json"
+        stored = json.loads(self._path.read_bytes()) if self._path.exists() else {}
+        #: The run's folders on S3. A new region or mrjob.conf gives a resumed run another one.
+        self.folders: list[str] = stored.get("folders", [])
+        #: The last cluster that the run started, and its workers.
+        self.cluster_id: str | None = stored.get("cluster_id")
+        self.nodes: int | None = stored.get("nodes")
+        self.has_jobs: bool = stored.get("has_jobs", False)
+        self.unchecked = {
+            name: Unchecked(StepLogs(**job["logs"]), Counters(**job["summary"]), job["finished"])
+            for name, job in stored.get("unchecked", {}).items()
+        }
+
+    def save(self) -> None:
+        stored = {name: value for name, value in vars(self).items() if name != "_path"}
+        write_whole(self._path, json.dumps(stored, default=asdict))
 
 
 class EmrEngine(Engine):
@@ -77,7 +112,6 @@ class EmrEngine(Engine):
     def _run_job(self, step: Step) -> JobResult:
         self._progress.stage(f"Running {step.name}")
         with plan.runner_for(step, self._workspace, self._launcher) as runner:
-            runner.reads_input = reads_input(step)
             runner.run()
             output = runner.get_output_dir().rstrip("/")
         logs, seconds = runner.finished[-1]

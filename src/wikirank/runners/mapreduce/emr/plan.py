@@ -32,9 +32,8 @@ _RUN = "run-RUN_ID"
 def runner_for(step: Step, workspace: Workspace, launcher: EmrRunner) -> EmrRunner:
     """The runner of a step, on the launcher's cluster."""
     flags = [*emr_flags(workspace.settings), "--summary"]
-    runner: EmrRunner = workspace.job(step, flags).make_runner()
+    runner: EmrRunner = workspace.runner(step, flags)
     runner.join(launcher)
-    runner.default_jobconf = workspace.jobconf(step)
     return runner
 
 

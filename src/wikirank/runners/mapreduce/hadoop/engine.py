@@ -13,7 +13,7 @@ from wikirank.jobs.framework.counters import Counters
 from wikirank.jobs.top_k import TopKJob
 from wikirank.runners.mapreduce.cluster.capacity import Capacity, Machine
 from wikirank.runners.mapreduce.cluster.counters import compresses_map_output, cost_from_counters
-from wikirank.runners.mapreduce.cluster.workspace import Workspace, reads_input, run_id
+from wikirank.runners.mapreduce.cluster.workspace import Workspace, run_id
 from wikirank.runners.mapreduce.engine import Engine, JobResult, Step, mrjob_flags
 from wikirank.runners.request import Request
 from wikirank.storage.hdfs import HdfsStore
@@ -41,7 +41,6 @@ class HadoopEngine(Engine):
         self._store = HdfsStore(self._probe.find_hadoop())
         self._root = f"{self._probe.scratch_root()}/{run_id(request.work)}"
         self.map_output_compressed = compresses_map_output(self._probe.jobconf())
-        self.nodes: int | None = None
         self._removals = ThreadPoolExecutor(1)
 
     def __enter__(self) -> "HadoopEngine":
@@ -66,11 +65,9 @@ class HadoopEngine(Engine):
 
     def _run_job(self, step: Step) -> JobResult:
         began = time.perf_counter()
-        with self._workspace.job(step, self._flags).make_runner() as runner:
+        with self._workspace.runner(step, self._flags) as runner:
             runner.learn_from(self._probe)
             runner.on_progress = self._request.progress.advance
-            runner.default_jobconf = self._workspace.jobconf(step)
-            runner.reads_input = reads_input(step)
             runner.run()
             groups = runner.counters()[0]
             cost = cost_from_counters(groups, runner.printed)

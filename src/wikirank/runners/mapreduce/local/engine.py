@@ -20,8 +20,6 @@ class LocalEngine(Engine):
     """Runs each job with `InlineRunner` or `LocalRunner`."""
 
     bytes_source = "computed"
-    map_output_compressed = False
-    nodes: int | None = None
 
     def __init__(self, request: Request) -> None:
         self._settings = request.settings
@@ -33,10 +31,9 @@ class LocalEngine(Engine):
         self.notes: list[str] = []
 
     def __enter__(self) -> "LocalEngine":
-        self._root.mkdir(exist_ok=True)
         self._scratch = self._root / "scratch"
         shutil.rmtree(self._scratch, ignore_errors=True)  # what a killed attempt left
-        self._scratch.mkdir(exist_ok=True)
+        self._scratch.mkdir(parents=True, exist_ok=True)
         if self._settings.runner == "local":
             self._bundle = str(write_bundle(self._scratch))
         return self
