@@ -17,7 +17,7 @@ from generated_english import tables
 from measure import Targets, l1, print_table, read_ranks, run, wikirank
 
 from wikirank.output.record import Cost, RunRecord
-from wikirank.output.units import size
+from wikirank.output.wording import size
 
 DIVISOR = 50
 BLOCKED = ("--method", "gauss-seidel", "--tolerance", "1e-6")

@@ -64,12 +64,8 @@ def nearest(name: str, known: Iterable[str]) -> str | None:
     # difflib is slow, so it sees only names of about this length that start or end alike.
     lengths = range(len(name) - _MOST_SLIPS, len(name) + _MOST_SLIPS + 1)
     start, end = wanted[:2], wanted[-2:]
-    alike = {
-        lowered: other
-        for other in known
-        if len(other) in lengths
-        and ((lowered := other.lower()).startswith(start) or lowered.endswith(end))
-    }
+    as_long = ((other.lower(), other) for other in known if len(other) in lengths)
+    alike = {text: other for text, other in as_long if text.startswith(start) or text.endswith(end)}
     best = get_close_matches(wanted, alike, n=1, cutoff=0.7)
     return alike[best[0]] if best else None
 

@@ -144,9 +144,8 @@ class Settings:
         for name in ("iterations", "top", "blocks", "nodes", "mappers", "reducers"):
             value = getattr(self, name)
             unset = value is None and name != "top"
-            self._require(
-                name, unset or (type(value) is int and value > 0), "a whole number above 0"
-            )
+            valid = unset or (type(value) is int and value > 0)
+            self._require(name, valid, "a whole number above 0")
         self._require("damping", _within(self.damping, 0, 1), "at least 0 and less than 1")
         for name in ("tolerance", "residual"):
             value = getattr(self, name)
@@ -170,23 +169,18 @@ class Settings:
     def _check_lists(self) -> None:
         if (columns := self.columns) is not None:
             valid = len(columns) in (2, 3) and len(set(columns)) == len(columns)
-            valid &= all(
-                column > 0 if type(column) is int else column and type(column) is str
-                for column in columns
-            )
+            for column in columns:
+                valid &= column > 0 if type(column) is int else type(column) is str and column != ""
             self._require("columns", valid, "two or three different names, or numbers from 1")
         if (wikis := self.wiki) is not None:
-            valid = bool(wikis) and all(
-                re.fullmatch("[a-z][a-z0-9_]*", str(wiki)) for wiki in wikis
-            )
+            names = (re.fullmatch("[a-z][a-z0-9_]*", str(wiki)) for wiki in wikis)
+            valid = bool(wikis) and all(names)
             valid &= len(set(wikis)) == len(wikis)
             self._require("wiki", valid, "different database names, such as dewiki,frwiki")
         valid = self.date is None or bool(re.fullmatch("[0-9]{8}", self.date))
         self._require("date", valid, "a dump's date as YYYYMMDD")
         numbers = self.namespaces or ()
-        valid = bool(numbers) and all(
-            type(number) is int and 0 <= number < 2**31 for number in numbers
-        )
+        valid = bool(numbers) and all(type(own) is int and 0 <= own < 2**31 for own in numbers)
         self._require("namespaces", valid, "numbers from 0 up, such as 0,14")
         object.__setattr__(self, "namespaces", tuple(sorted(set(numbers))))
 

@@ -4,7 +4,7 @@ import pytest
 from graphs import random_links
 
 import wikirank
-from wikirank.graph import name_table
+from wikirank.graph import names
 from wikirank.ranking import sparse
 
 LINKS = [(f"page {source}", f"page {target}", 2.0) for source, target in random_links(0)]
@@ -26,6 +26,6 @@ def test_too_many_links_in_one_matrix(settings, weighted, monkeypatch):
 @pytest.mark.parametrize("kernels", ["never", "always"])
 def test_too_many_names(kernels, monkeypatch):
     monkeypatch.setenv("WIKIRANK_KERNELS", kernels)
-    monkeypatch.setattr(name_table, "MOST_NAMES", 10)
+    monkeypatch.setattr(names, "MOST_NAMES", 10)
     with pytest.raises(wikirank.UsageError, match="up to 10 names"):
         wikirank.rank(LINKS, runner="memory", weighted=True)

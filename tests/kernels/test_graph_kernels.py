@@ -10,7 +10,7 @@ from scipy import sparse
 from wikirank.graph import tiles
 from wikirank.graph.gathering import gatherer
 from wikirank.graph.links import Links
-from wikirank.graph.name_table import name_table
+from wikirank.graph.names import name_table
 from wikirank.kernels.number_pairs import DECLINED, read_pairs
 from wikirank.system.arrow import text_array
 

@@ -13,10 +13,10 @@ from fuzzing import generators, mutated
 from graphs import SAMPLE
 
 from wikirank.graph.loading.wiki import from_pages, xml_pages
-from wikirank.graph.loading.wiki.link_names import LinkNames
+from wikirank.graph.loading.wiki.xml_pages import LinkNames
 from wikirank.kernels.wikitext import MOST_TAGS
 from wikirank.readers.files.text import CHUNK_BYTES, MAX_RECORD_BYTES
-from wikirank.readers.records import BadRecord
+from wikirank.readers.records import NOT_RANKED, BadRecord
 from wikirank.readers.wiki.xml import pages as xml
 from wikirank.readers.wiki.xml.titles import Titles
 
@@ -128,7 +128,7 @@ def test_the_kernels_take_each_export_version_by_themselves(style):
             (b"Own_page", b"", False, version, 12, 0, [b"A_b", b"Own_page", "É".encode()]),
             (b"R", b"X", True, version, 12, 0, []),
         ],
-        {"links: to other namespaces": 1, "links: broken markup": 1, xml.NOT_RANKED: 1},
+        {"links: to other namespaces": 1, "links: broken markup": 1, NOT_RANKED: 1},
     )
 
 

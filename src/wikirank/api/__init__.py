@@ -14,7 +14,7 @@ from wikirank import driver
 from wikirank.api.keys import Keys
 from wikirank.api.keywords import Keywords, PathLike
 from wikirank.api.result import Result
-from wikirank.api.sources import inputs_of, start_lines, with_lone_pages
+from wikirank.api.sources import inputs_of, start_lines
 from wikirank.driver import sources
 from wikirank.errors import JobError, UsageError, WikirankWarning, did_you_mean
 from wikirank.output.disk import explain
@@ -78,6 +78,8 @@ def rank(
     held = {name: given.pop(name) for name in ("page_list", "start") if _is_held(given.get(name))}
     chosen = Settings.from_given(given)
     sources.check_before_any_call(chosen, source is not None)
+    if chosen.wiki and "page_list" in held:
+        raise UsageError("Under wiki rules the dump says which pages exist. Drop page_list.")
     if preview:
         show(_preview(source, chosen, held))
         return None
@@ -123,9 +125,7 @@ def _rank(
             if settings.wiki:
                 inputs, keys = sources.gather([], settings, folder, progress), Keys()
             else:
-                inputs, keys = inputs_of(source, settings, scratch, "page_list" in held)
-            if "page_list" in held:
-                inputs, keys = with_lone_pages(inputs, keys, held["page_list"], scratch)
+                inputs, keys = inputs_of(source, settings, scratch, held.get("page_list"))
         except OSError as error:
             raise JobError(explain(error, scratch)) from error
         start = start_lines(held["start"]) if "start" in held else None
@@ -140,9 +140,7 @@ def _preview(source: Any, settings: Settings, held: dict[str, Any]) -> str:
     from wikirank.driver.preview import preview
 
     with tempfile.TemporaryDirectory(prefix="wikirank-") as name:
-        inputs, keys = inputs_of(source, settings, Path(name), "page_list" in held)
-        if "page_list" in held:
-            inputs, _ = with_lone_pages(inputs, keys, held["page_list"], Path(name))
+        inputs, _ = inputs_of(source, settings, Path(name), held.get("page_list"))
         return preview(inputs, settings)
 
 

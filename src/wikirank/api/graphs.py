@@ -12,8 +12,7 @@ from wikirank.readers.link_table import LinkTable, link_table
 from wikirank.readers.link_weights import WEIGHT_RULE, bad_weight, float_or_nan, is_weight
 from wikirank.readers.lists import columns
 from wikirank.readers.names import NAME_RULE, checked_name
-from wikirank.readers.records import BadRecord, Tally
-from wikirank.readers.remarks import Remarks
+from wikirank.readers.records import BadRecord, Remarks, Tally
 from wikirank.settings import Settings
 
 #: A source, a target, and a weight or None.
@@ -46,9 +45,8 @@ def from_networkx(graph: Any, settings: Settings) -> GivenGraph:
     weight = attributes[choice.weight - 2] if choice.weight and choice.weight_named else None
     links = [(edge[choice.source], edge[choice.target], edge[2].get(weight)) for edge in edges]
     undirected = settings.undirected or not (graph.is_directed() or settings.directed)
-    return from_objects(
-        "the graph", graph, links, undirected, f"the attribute {weight!r}", settings
-    )
+    weights_in = f"the attribute {weight!r}"
+    return from_objects("the graph", graph, links, undirected, weights_in, settings)
 
 
 def from_dict(links_of: Mapping[Any, Any], settings: Settings) -> GivenGraph:
@@ -144,6 +142,5 @@ def from_matrix(matrix: Any, settings: Settings, pages: Iterable[Any] | None = N
 
 
 def _weight_error(name: str, source: object, target: object, weight: object) -> InputError:
-    return InputError(
-        f"{name}: the link from {source!r} to {target!r} weighs {weight!r}. Give {WEIGHT_RULE}."
-    )
+    link = f"the link from {source!r} to {target!r}"
+    return InputError(f"{name}: {link} weighs {weight!r}. Give {WEIGHT_RULE}.")

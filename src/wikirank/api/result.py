@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Any
 from wikirank.api.keys import Keys
 from wikirank.errors import UsageError, did_you_mean
 from wikirank.output.record import Pass, RunRecord
-from wikirank.output.units import printable
-from wikirank.output.wording import counted
+from wikirank.output.wording import counted, printable
 
 _SHOWN = 10
 

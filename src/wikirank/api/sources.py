@@ -26,14 +26,30 @@ _KINDS = "(source, target) pairs, a DataFrame, a networkx graph, a matrix or a d
 _FOR_FILES = ("separator", "header")
 
 
-def inputs_of(
-    source: Any, settings: Settings, scratch: Path, has_lone_pages: bool
-) -> tuple[Inputs, Keys]:
-    """The inputs, and the way back from names to the caller's pages. Pairs go to `scratch`."""
+def inputs_of(source: Any, settings: Settings, scratch: Path, pages: Any) -> tuple[Inputs, Keys]:
+    """The inputs, and the way back from names to the caller's pages. Pairs go to `scratch`.
+
+    `pages` is None, or `page_list` as the pages themselves.
+    """
+    inputs, keys = _linked(source, settings, scratch, bool(settings.page_list) or pages is not None)
+    if pages is None:
+        return inputs, keys
+    if inputs.rules == "wiki":
+        raise UsageError("Under wiki rules the dump says which pages exist. Drop page_list.")
+    by_name = names_of(pages.tolist() if hasattr(pages, "tolist") else pages, "page_list")
+    (scratch / "pages").write_bytes("".join(f"{name}\n" for name in by_name).encode())
+    listed = pairs_input(str(scratch / "pages"), Settings(weighted=inputs.weighted))
+    sources = [source for source in (*inputs.sources, *listed.sources) if source.text_bytes]
+    keys = replace(keys, objects={**by_name, **keys.objects})
+    return replace(inputs, sources=tuple(sources) or inputs.sources), keys
+
+
+def _linked(source: Any, settings: Settings, scratch: Path, has_pages: bool) -> tuple[Inputs, Keys]:
     if graph := _as_graph(source, settings):
-        if not (len(graph.table.names) or settings.page_list or has_lone_pages):
+        if not (len(graph.table.names) or has_pages):
             raise InputError(f"There are no pages: {graph.name} is empty.")
-        return _graph_input(graph, settings), graph.keys
+        inputs = table_input(graph.name, graph.table, graph.remarks, settings)
+        return replace(inputs, skipped=inputs.skipped + graph.skipped), graph.keys
     if isinstance(source, str | os.PathLike):
         source = [source]
     elif _is_a(source, "numpy", "ndarray") and source.dtype.kind in "iu":
@@ -46,20 +62,11 @@ def inputs_of(
     first = list(islice(items, 1))
     if first and isinstance(first[0], str | os.PathLike):
         return find_inputs(list(map(_path, chain(first, items))), settings), Keys()
-    if not (first or settings.page_list or has_lone_pages):
+    if not (first or has_pages):
         raise InputError("There are no pages: no paths and no links were given.")
     objects: dict[str, Hashable] = {}
     write_pairs(_noting_objects(chain(first, items), objects), scratch / "links", settings.weighted)
     return pairs_input(str(scratch / "links"), settings), Keys(objects)
-
-
-def _graph_input(graph: "GivenGraph", settings: Settings) -> Inputs:
-    notes, warnings = graph.remarks.notes, graph.remarks.warnings
-    inputs = table_input(graph.table, settings, name=graph.name, notes=notes, warnings=warnings)
-    # `graph_checks` warns of columns that were guessed and do not look like links.
-    remarks = inputs.sources[0].remarks
-    remarks.guessed, remarks.column_names = graph.remarks.guessed, graph.remarks.column_names
-    return replace(inputs, skipped=inputs.skipped + graph.skipped)
 
 
 def _as_graph(source: Any, settings: Settings) -> "GivenGraph | None":
@@ -67,9 +74,8 @@ def _as_graph(source: Any, settings: Settings) -> "GivenGraph | None":
     is_table = hasattr(type(source), "columns") or _is_arrow_stream(source)
     is_array = _is_a(source, "numpy", "ndarray") and _is_array_of_a_graph(source, settings)
     is_networkx = _is_a(source, "networkx", "Graph")
-    is_dict = isinstance(source, Mapping) and not (
-        _is_keyed_by_links(source) or _is_keyed_by_files(source)
-    )
+    is_dict = isinstance(source, Mapping)
+    is_dict = is_dict and not (_is_keyed_by_links(source) or _is_keyed_by_files(source))
     is_sparse = "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(source)
     if not (is_table or is_array or is_networkx or is_dict or is_sparse):
         return None
@@ -155,22 +161,8 @@ def _noting_objects(pairs: Iterable[Any], objects: dict[str, Hashable]) -> Itera
                     objects[name_of(page)] = page
 
 
-def with_lone_pages(
-    inputs: Inputs, keys: Keys, pages: Iterable[Any], scratch: Path
-) -> tuple[Inputs, Keys]:
-    """`page_list` as the pages themselves."""
-    if inputs.rules == "wiki":
-        raise UsageError("Under wiki rules the dump says which pages exist. Drop page_list.")
-    by_name = names_of(pages.tolist() if hasattr(pages, "tolist") else pages, "page_list")
-    (scratch / "pages").write_bytes("".join(f"{name}\n" for name in by_name).encode())
-    listed = pairs_input(str(scratch / "pages"), Settings(weighted=inputs.weighted))
-    sources = [source for source in (*inputs.sources, *listed.sources) if source.text_bytes]
-    keys = replace(keys, objects={**by_name, **keys.objects})
-    return replace(inputs, sources=tuple(sources) or inputs.sources), keys
-
-
 def start_lines(ranks: Any) -> bytes:
-    """`start` as a Result, a mapping or a Series, in the form of `driver.start.read_start`."""
+    """`start` as a Result, a mapping or a Series, in the form of `driver.sources.read_start`."""
     if isinstance(ranks, Result):
         ranks = ranks.ranks
     if not hasattr(ranks, "items"):

@@ -5,11 +5,10 @@ import math
 import os
 from pathlib import Path
 
-from wikirank.cli.parser import INTERRUPTED, CommandParser
-from wikirank.errors import InputError, UsageError, WikirankError
+from wikirank.cli.parser import CommandParser, command
+from wikirank.errors import InputError, UsageError
 from wikirank.output.folder import write_whole
-from wikirank.output.terminal import show, tell
-from wikirank.output.units import printable
+from wikirank.output.terminal import show
 from wikirank.settings import Settings
 
 _DIFFERENT = 1
@@ -30,23 +29,9 @@ examples:
 exit status: 0 done; 1 a result is not within --tolerance; 2 bad usage, or one is unreadable"""
 
 
-def main(argv: list[str] | None = None) -> int:
-    try:
-        return _compare(_parse(argv))
-    except WikirankError as error:
-        tell(f"wikirank: {printable(str(error))}")
-        return error.exit_status
-    except KeyboardInterrupt:
-        return INTERRUPTED
-
-
 def _parse(argv: list[str] | None) -> argparse.Namespace:
-    parser = CommandParser(
-        prog="wikirank compare",
-        usage="%(prog)s RUN RUN... [options]",
-        description=_DESCRIPTION,
-        epilog=_EXAMPLES,
-    )
+    parser = CommandParser(prog="wikirank compare", description=_DESCRIPTION, epilog=_EXAMPLES)
+    parser.usage = "%(prog)s RUN RUN... [options]"
     add = parser.add_argument
     add("runs", nargs="*", metavar="RUN", help="two or more")
     add("--markdown", action="store_true", help="print Markdown, to paste into a write-up")
@@ -54,12 +39,8 @@ def _parse(argv: list[str] | None) -> argparse.Namespace:
     add("--html", type=Path, metavar="FILE", help="also write a page with overlaid charts")
     add("--tolerance", type=float, metavar="T", help="exit with 1 if an L1 distance is above T")
     add("--rounded", action="store_true", help="allow each page half a unit of its last digit")
-    add(
-        "--top",
-        type=int,
-        metavar="K",
-        help="pages in the overlap (default: 100); if given, a list may stop after its best K",
-    )
+    top = "pages in the overlap (default: 100); if given, a list may stop after its best K"
+    add("--top", type=int, metavar="K", help=top)
     add("--encoding", metavar="NAME", help="of lists that are not UTF-8 and do not say so")
     args = parser.parse_intermixed_args(argv)
     if len(args.runs) < 2:
@@ -78,10 +59,12 @@ def _parse(argv: list[str] | None) -> argparse.Namespace:
     return args
 
 
-def _compare(args: argparse.Namespace) -> int:
+@command
+def main(argv: list[str] | None) -> int:
+    args = _parse(argv)
     # Late, so that --help and a mistyped flag need not wait for NumPy and Arrow.
-    from wikirank.compare import page, text, verdicts
-    from wikirank.compare.comparison import compare
+    from wikirank.compare import page, text
+    from wikirank.compare.comparison import as_json, compare
     from wikirank.compare.sides import load_sides
 
     sides = load_sides(args.runs, args.encoding, args.rounded)
@@ -93,7 +76,7 @@ def _compare(args: argparse.Namespace) -> int:
         except OSError as error:
             raise UsageError(f"{args.html}: {error.strerror}. Name another --html file.") from None
     if args.json:
-        show(verdicts.as_json(sides[0].label, answers))
+        show(as_json(sides[0].label, answers))
     elif len(sides) > 2 or len(comparison.sides) > 1:  # one unreadable answer is only an error
         show((text.as_markdown if args.markdown else text.for_terminal)(comparison))
     if problems := [answer.reason for answer in answers if answer.verdict == "unreadable"]:

@@ -1,12 +1,14 @@
-"""The command line's flags."""
+"""The command line's flags. `--help` fits one screen, on which the less common are only named."""
 
 import argparse
 import os
+import textwrap
 from dataclasses import fields
+from typing import Any
 
-from wikirank.cli.help import ShortHelp
 from wikirank.cli.parser import CommandParser
 from wikirank.errors import UsageError
+from wikirank.output.terminal import show
 from wikirank.readers import formats
 from wikirank.settings import EXCHANGES, EXPORTS, METHODS, RULES, RUNNERS, Settings
 from wikirank.system.version import __version__
@@ -16,6 +18,34 @@ exit status: 0 done; 1 a job or cluster failed; 2 bad usage or input;
 3 the tolerance was not reached (results are still written)"""
 
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_WIDTH = 79
+
+_OPENING = """\
+usage: wikirank [INPUT ...] [options]     rank files, folders, s3:// or hdfs://
+       wikirank compare RUN RUN...        compare runs, or check answers
+       wikirank report FOLDER             write a run's report.html again
+
+PageRank for Wikipedia dumps and web graphs.
+
+examples:
+  wikirank                                rank the bundled sample
+  wikirank dump.bz2 --output out          ten passes of the mrjob jobs, inline
+  wikirank --wiki simplewiki              download a wiki, and rank it
+  wikirank edges.csv --preview            see how a file would be read
+  wikirank edges.csv --weighted --runner memory --tolerance 1e-9
+  wikirank s3://bucket/dump.bz2 --runner emr --nodes 10 -o s3://bucket/ranks
+
+common options:
+  -o, --output DIR        default: a new folder under ./wikirank-out/
+  -r, --runner NAME       inline (default), local, hadoop, emr, mpi, or memory,
+                          which is the fastest
+  --iterations N          passes (default: 10), or the cap on them
+  --tolerance T           go on until the L1 error is at most T
+  --personalize PAGE ...  jump only to these pages
+  --resume                go on after Ctrl-C or a crash
+
+more options, which --help-all explains:
+"""
 
 
 def parse(argv: list[str] | None) -> tuple[argparse.Namespace, Settings]:
@@ -66,38 +96,21 @@ def _parser() -> argparse.ArgumentParser:
     add("--help-all", action="help", help="this text")
 
     add = parser.add_argument_group("input").add_argument
-    names = ", ".join(name for name in formats.choices() if name != "auto")
-    add(
-        "--format",
-        choices=formats.choices(),
-        metavar="NAME",
-        help=f"default: by content; or {names}",
-    )
+    text = f"default: by content; or {', '.join(formats.choices()[1:])}"
+    add("--format", choices=formats.choices(), metavar="NAME", help=text)
     add("--rules", choices=RULES, help="which links count (default: course for HTML, else wiki)")
     add("--encoding", metavar="NAME", help="of text that is not UTF-8 and does not say so")
-    add(
-        "--separator",
-        type=lambda text: _SEPARATORS.get(text, text),
-        metavar="CHAR",
-        help="between a list's columns, or tab or space (default: detected)",
-    )
-    add(
-        "--header",
-        action=argparse.BooleanOptionalAction,
-        help="whether a list starts with a row of column names (default: detected)",
-    )
+    text = "between a list's columns, or tab or space (default: detected)"
+    add("--separator", type=lambda word: _SEPARATORS.get(word, word), metavar="CHAR", help=text)
+    text = "whether a list starts with a row of column names (default: detected)"
+    add("--header", action=argparse.BooleanOptionalAction, help=text)
     add("--columns", metavar="A,B[,W]", help="source, target and weight, by name or number")
     add("--weighted", action="store_true", help="share a page's rank by its links' weights")
     add("--undirected", action="store_true", help="every link goes both ways")
     add("--directed", action="store_true", help="even if the file says otherwise")
     add("--page-list", metavar="FILE", help="all pages, one a line, for those without links")
-    add(
-        "--drop-edges",
-        type=float,
-        nargs=2,
-        metavar=("LOW", "HIGH"),
-        help="drop the edges with LOW <= third column < HIGH",
-    )
+    text = "drop the edges with LOW <= third column < HIGH"
+    add("--drop-edges", type=float, nargs=2, metavar=("LOW", "HIGH"), help=text)
 
     add = parser.add_argument_group("wikis").add_argument
     add("--wiki", metavar="NAME[,NAME...]", help="download and rank a wiki, such as simplewiki")
@@ -111,23 +124,14 @@ def _parser() -> argparse.ArgumentParser:
     add("--tolerance", type=float, metavar="T", help="go on until the L1 error is at most T")
     add("--residual", type=float, metavar="R", help="go on until the mean residual is below R")
     add("--damping", type=float, metavar="D", help="default: 0.85")
-    add(
-        "--personalize",
-        nargs="+",
-        action="extend",
-        metavar="PAGE",
-        help="jump only to these pages, or to those in a file with optional weights",
-    )
+    text = "jump only to these pages, or to those in a file with optional weights"
+    add("--personalize", nargs="+", action="extend", metavar="PAGE", help=text)
     add("--start", metavar="RUN_OR_FILE", help="begin from earlier ranks")
     add("--method", choices=METHODS, help="default: simple; the others are blocked")
     add("--blocks", type=int, metavar="N", help="default: chosen from the graph's size")
     add("--partition", metavar="HOW", help="range (default), random, metis, or a blocks file")
-    add(
-        "--no-accelerate",
-        dest="accelerate",
-        action="store_false",
-        help="under --tolerance, never start a pass from a blend of earlier ones",
-    )
+    text = "under --tolerance, never start a pass from a blend of earlier ones"
+    add("--no-accelerate", dest="accelerate", action="store_false", help=text)
 
     add = parser.add_argument_group("runners").add_argument
     add("--nodes", type=int, metavar="N", help="EMR workers (5), or MPI ranks (the cores)")
@@ -145,3 +149,23 @@ def _parser() -> argparse.ArgumentParser:
     add("--cluster-id", metavar="ID", help="EMR: use this cluster, and leave it running")
     add("--dry-run", action="store_true", help="EMR: print the plan as JSON, and call nothing")
     return parser
+
+
+class ShortHelp(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        show(_OPENING + "".join(map(_other_flags, parser._action_groups)))
+        parser.exit()
+
+
+def _other_flags(group: argparse._ArgumentGroup) -> str:
+    shown = _OPENING.partition("common options:")[2].replace(",", " ").split()
+    flags = [flag for action in group._group_actions for flag in action.option_strings]
+    listed = " ".join(flag for flag in flags if flag not in (*shown, "-h", "--help"))
+    lines = textwrap.wrap(
+        listed,
+        _WIDTH,
+        initial_indent=f"  {group.title:<10}",
+        subsequent_indent=" " * 12,
+        break_on_hyphens=False,
+    )
+    return "".join(f"{line}\n" for line in lines)

@@ -2,11 +2,29 @@
 
 import argparse
 import re
+from collections.abc import Callable
 from typing import Any, NoReturn
 
-from wikirank.errors import UsageError, nearest
+from wikirank.errors import UsageError, WikirankError, nearest
+from wikirank.output.terminal import tell
+from wikirank.output.wording import printable
 
 INTERRUPTED = 130
+
+
+def command(work: Callable[[list[str] | None], int]) -> Callable[..., int]:
+    """Makes a subcommand's `main`, which prints an error as one line and returns its status."""
+
+    def main(argv: list[str] | None = None) -> int:
+        try:
+            return work(argv)
+        except WikirankError as error:
+            tell(f"wikirank: {printable(str(error))}")
+            return error.exit_status
+        except KeyboardInterrupt:
+            return INTERRUPTED
+
+    return main
 
 
 class CommandParser(argparse.ArgumentParser):

@@ -15,7 +15,7 @@ from wikirank.output.folder import OutputFolder
 from wikirank.output.progress_bar import TerminalProgress
 from wikirank.output.record import RunRecord
 from wikirank.output.terminal import show, tell
-from wikirank.output.units import printable
+from wikirank.output.wording import printable
 from wikirank.runners.mpi import launched
 from wikirank.settings import Settings
 from wikirank.system import signals

@@ -1,38 +1,29 @@
 """`wikirank report FOLDER`: write a finished run's report.html again."""
 
-import sys
 from pathlib import Path
 
-from wikirank.cli.parser import CommandParser
-from wikirank.errors import UsageError, WikirankError
+from wikirank.cli.parser import CommandParser, command
+from wikirank.errors import UsageError
 from wikirank.output.folder import write_whole
 from wikirank.output.record import load_record
-from wikirank.output.units import printable
+from wikirank.output.terminal import show
+from wikirank.output.wording import printable
 from wikirank.report.page import render
 
+_DESCRIPTION = "Write report.html again, from the run.json of a finished run."
 
-def main(argv: list[str] | None = None) -> int:
-    parser = CommandParser(
-        prog="wikirank report",
-        description="Write report.html again, from the run.json of a finished run.",
-    )
+
+@command
+def main(argv: list[str] | None) -> int:
+    parser = CommandParser(prog="wikirank report", description=_DESCRIPTION)
     parser.add_argument("folder", type=Path, metavar="FOLDER", help="a run's output folder")
-    try:
-        path = _rebuild(parser.parse_args(argv).folder)
-    except WikirankError as error:
-        print(f"wikirank: {error}", file=sys.stderr)
-        return error.exit_status
-    print(printable(str(path)))
-    return 0
-
-
-def _rebuild(folder: Path) -> Path:
-    path = folder / "report.html"
-    record = load_record(folder)
+    folder = parser.parse_args(argv).folder
+    path, record = folder / "report.html", load_record(folder)
     try:
         write_whole(path, render(record, folder))
     except OSError as error:
         raise UsageError(
             f"{error.filename or path}: {error.strerror}. Copy the run to a folder of your own."
         ) from None
-    return path
+    show(printable(str(path)) + "\n")
+    return 0

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
+from wikirank.output import wording
 from wikirank.output.folder import KEPT_PASSES
 from wikirank.output.record import Pass, RunRecord
 from wikirank.output.screen import Screen
-from wikirank.output.units import duration, printable, size
-from wikirank.output.wording import BYTES_SOURCES, PHASE_NAMES, abridged, counted
+from wikirank.output.wording import abridged, counted, duration, printable, size
 
 _MOST_PASSES = 24
 _MOST_PAGES = 10
@@ -90,13 +90,13 @@ def _phases(out: Screen, record: RunRecord) -> None:
     rows = []
     for name, phase in record.phases.items():
         sizes = [size(getattr(phase, field)) for field in figures.values()]
-        rows.append([PHASE_NAMES.get(name, name), duration(phase.seconds), *sizes])
+        rows.append([wording.PHASE_NAMES.get(name, name), duration(phase.seconds), *sizes])
     rows.append(["whole run", duration(record.seconds)])
     out.line()
     out.table(["phase", "time", *figures], rows)
     if record.bytes_source:
         compressed = " Map output is compressed." if record.map_output_compressed else ""
-        out.line(BYTES_SOURCES[record.bytes_source] + compressed, "dim")
+        out.line(wording.BYTES_SOURCES[record.bytes_source] + compressed, "dim")
 
 
 def _top(out: Screen, record: RunRecord) -> None:

@@ -1,13 +1,83 @@
-"""A comparison: its topics in order, and its verdicts."""
+"""A comparison: its topics in order, and what is said of each answer, for people and as JSON."""
 
+import json
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from wikirank.compare import topics
-from wikirank.compare.agreement import agree
+from wikirank.compare.agreement import Agreement, agree
 from wikirank.compare.sides import Side, Unreadable
-from wikirank.compare.topics import Topic
-from wikirank.compare.verdicts import Verdict, judge
+from wikirank.compare.topics import Topic, quoted
+from wikirank.output.wording import counted
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Whether an answer is close enough to the baseline, and why."""
+
+    name: str
+    #: "pass", "fail" or "unreadable". None for a readable answer without a tolerance to meet.
+    verdict: str | None
+    reason: str
+    agreement: Agreement | None = None
+
+    def __str__(self) -> str:
+        return f"{str(self.verdict).upper()} {self.name}: {self.reason}"
+
+
+def judge(agreement: Agreement, tolerance: float | None) -> Verdict:
+    name = agreement.other.label
+    if tolerance is None:
+        return Verdict(name, None, "No --tolerance was given.", agreement)
+    distance = f"L1 {agreement.l1:.6g}"
+    if agreement.allowance:
+        distance += f", beyond the {agreement.allowance:.3g} that rounding may explain,"
+    if not agreement.within(tolerance):
+        return Verdict(name, "fail", _why_not(agreement, distance, tolerance), agreement)
+    partial = agreement.absent_from_other.count or agreement.absent_from_baseline.count
+    extent = f", with only {counted(agreement.shared, 'page')} in common" if partial else ""
+    return Verdict(name, "pass", f"{distance} is within {tolerance:g}{extent}.", agreement)
+
+
+def _why_not(agreement: Agreement, distance: str, tolerance: float) -> str:
+    if not agreement.pages_fit:
+        missing, extra = agreement.absent_from_other.count, agreement.absent_from_baseline.count
+        return (
+            f"its pages are not those of {agreement.baseline.label} "
+            f"({missing:,} missing, {extra:,} extra)."
+        )
+    text = f"{distance} is more than {tolerance:g}."
+    if agreement.furthest:
+        name, ours, theirs = agreement.furthest
+        text += f" Furthest off is {quoted(name)}: {theirs:.10g} against {ours:.10g}."
+    return text
+
+
+def as_json(baseline: str, verdicts: Sequence[Verdict]) -> str:
+    results = [
+        {"name": answer.name, "verdict": answer.verdict, "reason": answer.reason}
+        | _figures(answer.agreement)
+        for answer in verdicts
+    ]
+    return json.dumps({"baseline": baseline, "results": results}, indent=1) + "\n"
+
+
+def _figures(agreement: Agreement | None) -> dict[str, Any]:
+    if agreement is None:
+        return {}
+    return {
+        "l1": agreement.l1 if math.isfinite(agreement.l1) else None,  # JSON has no infinity
+        "rounding_allowance": agreement.allowance,
+        "pages": len(agreement.other.pages),
+        "missing_pages": agreement.absent_from_other.count,
+        "extra_pages": agreement.absent_from_baseline.count,
+        "top": agreement.top,
+        "top_overlap": agreement.overlap,
+        "correlation": agreement.correlation,
+        "remarks": list(agreement.other.pages.remarks),
+    }
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import numpy as np
 from wikirank.compare.comparison import Comparison
 from wikirank.compare.sides import Side
 from wikirank.compare.topics import BYTE_TOPICS, Topic, phase_seconds
-from wikirank.output.results import distribution_positions
+from wikirank.output.record import distribution_positions
 from wikirank.report import axes, charts
 from wikirank.report.charts import Series
 from wikirank.report.markup import Html, document, folded, name, note, section, table, tag
@@ -33,10 +33,8 @@ def render(comparison: Comparison) -> str:
                 for phase, seconds in phase_seconds(runs).items()
             }
             sentence = "The table's times, on one scale."
-            sections += [
-                _section(topic),
-                section("Time at a glance", sentence, charts.time_bars(groups)),
-            ]
+            bars = charts.time_bars(groups)
+            sections += [_section(topic), section("Time at a glance", sentence, bars)]
         else:
             chart = overlaid("error_bound", "Error bound by pass", axes.decades)
             sentence = "The error bound after each pass, on a log scale."
@@ -52,9 +50,8 @@ def render(comparison: Comparison) -> str:
         tag("p", "A comparison of PageRank results.", kind="lead"),
         *map(note, comparison.verdict_lines),
     ]
-    return document(
-        f"{sides[0].label} against {others}", header, sections, f"wikirank {__version__}"
-    )
+    title = f"{sides[0].label} against {others}"
+    return document(title, header, sections, f"wikirank {__version__}")
 
 
 def _section(topic: Topic, chart: str = "") -> Html:

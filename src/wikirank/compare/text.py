@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from wikirank.compare.comparison import Comparison
 from wikirank.output.screen import Screen
-from wikirank.output.units import printable
+from wikirank.output.wording import printable
 
 # Markdown's own marks, and what GitHub adds: formulas, mentions, emoji and bare links.
 _MARKUP = re.compile(r"[\\`*\[\]<>|&~$#@]|(?<![^\W_])_|_(?![^\W_])|:(?=\S)|(?<=www)\.")

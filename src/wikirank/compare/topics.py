@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from statistics import fmean
 
 from wikirank.compare.agreement import Absent, Agreement
 from wikirank.compare.sides import SUM_SLACK, Side
+from wikirank.output import wording
 from wikirank.output.record import RunRecord
-from wikirank.output.units import duration, size
-from wikirank.output.wording import PHASE_NAMES, abridged, counted, how_run, scientific
+from wikirank.output.wording import abridged, counted, duration, scientific, size
 
 #: The records of the sides that are runs, by their label. Only those have times, passes and bytes.
 Runs = dict[str, RunRecord]
@@ -47,7 +48,7 @@ def overview(sides: Sequence[Side]) -> Topic:
     rows = [
         [
             side.label,
-            how_run(side.record) if side.record else "list of ranks",
+            wording.how_run(side.record) if side.record else "list of ranks",
             f"{len(side.pages):,}",
             f"{side.record.links:,}" if side.record else "-",
         ]
@@ -122,16 +123,12 @@ def quoted(name: str) -> str:
 
 def phase_seconds(runs: Runs) -> dict[str, dict[str, float]]:
     """By phase, the seconds of each run that has the phase."""
-    names = dict.fromkeys([*PHASE_NAMES, *(name for run in runs.values() for name in run.phases)])
-    found = {
-        PHASE_NAMES.get(name, name): {
-            label: run.phases[name].seconds for label, run in runs.items() if name in run.phases
-        }
-        for name in names
-    }
+    found: dict[str, dict[str, float]] = {name: {} for name in wording.PHASE_NAMES.values()}
+    for label, run in runs.items():
+        for name, phase in run.phases.items():
+            found.setdefault(wording.PHASE_NAMES.get(name, name), {})[label] = phase.seconds
     found["mean pass"] = {
-        label: sum(pass_.seconds for pass_ in run.passes) / len(run.passes)
-        for label, run in runs.items()
+        label: fmean(pass_.seconds for pass_ in run.passes) for label, run in runs.items()
     }
     found["whole run"] = {label: run.seconds for label, run in runs.items()}
     return {phase: seconds for phase, seconds in found.items() if seconds}
@@ -172,10 +169,8 @@ def convergence(runs: Runs) -> Topic:
     rows = []
     for label, run in runs.items():
         reached = [[pass_.number for pass_ in run.passes if pass_.residual < _COURSE_RESIDUAL]]
-        reached += [
-            [pass_.number for pass_ in run.passes if pass_.error_bound <= bound]
-            for bound in _BOUNDS
-        ]
+        for bound in _BOUNDS:
+            reached.append([pass_.number for pass_ in run.passes if pass_.error_bound <= bound])
         firsts = [f"{numbers[0]:,}" if numbers else "-" for numbers in reached]
         rows.append([label, *firsts, f"{len(run.passes):,}", scientific(run.error_bound)])
     bounds = [f"bound {scientific(bound, 0)}" for bound in _BOUNDS]

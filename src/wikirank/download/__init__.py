@@ -15,7 +15,7 @@ from wikirank.download.dumps import Dump
 from wikirank.download.mirror import CONNECTIONS, Mirror
 from wikirank.errors import UsageError
 from wikirank.output.progress import Progress
-from wikirank.output.units import size
+from wikirank.output.wording import size
 from wikirank.settings import Settings
 
 _SECONDS_BETWEEN_REPORTS = 0.2
@@ -48,10 +48,8 @@ def fetch(
 
 def _choose(mirror: Mirror, settings: Settings, dates: Mapping[str, str] | None) -> list[Dump]:
     with_ids = bool(settings.export or settings.by_wikidata)
-    return [
-        dumps.choose(mirror, wiki, settings.date or (dates or {}).get(wiki), with_ids)
-        for wiki in settings.wiki or ()
-    ]
+    wanted = {wiki: settings.date or (dates or {}).get(wiki) for wiki in settings.wiki or ()}
+    return [dumps.choose(mirror, wiki, date, with_ids) for wiki, date in wanted.items()]
 
 
 def _described(dump: Dump) -> str:

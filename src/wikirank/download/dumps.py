@@ -11,18 +11,13 @@ from wikirank.download.cache import TableFile, cache_folder, dump_folder
 from wikirank.download.mirror import DownloadError, Mirror
 from wikirank.errors import InputError, UsageError, did_you_mean
 from wikirank.readers.wiki import dump_names
+from wikirank.readers.wiki.sql.tables import TABLES
 
 STATUS_FILE = "dumpstatus.json"
 
 _WIKIPEDIA_BEGAN = 2001
 #: For each table, the job that writes it, as the status file names it.
-_JOBS = {
-    "page": "pagetable",
-    "pagelinks": "pagelinkstable",
-    "redirect": "redirecttable",
-    "linktarget": "linktargettable",
-    "page_props": "pagepropstable",
-}
+_JOBS = {table: f"{table.replace('_', '')}table" for table in TABLES}
 _DATED_FOLDER = re.compile(rb"""href=["']?(?:[^"'\s>]*/)?([0-9]{8})/?["'\s>]""", re.IGNORECASE)
 #: No folder and no dot in front, so that a name cannot lead out of its place in the cache.
 _FILE_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,150}\.sql(\.[a-z0-9]{1,4})?")

@@ -12,7 +12,7 @@ import urllib3
 
 from wikirank.errors import UsageError, WikirankError
 from wikirank.output.progress import Progress
-from wikirank.output.units import printable
+from wikirank.output.wording import printable
 from wikirank.system.version import __version__
 
 WIKIMEDIA = "https://dumps.wikimedia.org"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 
 import requests
 
@@ -18,9 +19,8 @@ def download(mirror: Mirror, table: TableFile, report: Callable[[int], None]) ->
     """`report` is told how many of the file's bytes there are, as that changes."""
     path = f"{table.wiki}/{table.date}/{table.name}"
     for _ in range(_TRIES):
-        mirror.retrying(
-            path, lambda: _continue(mirror, path, table, report), lambda: table.partial_bytes
-        )
+        go_on = partial(_continue, mirror, path, table, report)
+        mirror.retrying(path, go_on, lambda: table.partial_bytes)
         if table.accept(table.partial):
             return
         table.partial.unlink(missing_ok=True)

@@ -5,7 +5,7 @@ from importlib import import_module
 from wikirank import kernels
 from wikirank.driver.identity import identity_of
 from wikirank.driver.recording import make_record
-from wikirank.driver.start import read_start
+from wikirank.driver.sources import read_start
 from wikirank.errors import InputError, JobError, UnknownPagesError, UsageError
 from wikirank.output.disk import explain, if_full
 from wikirank.output.folder import OutputFolder, write_whole
@@ -48,9 +48,8 @@ def run(
     fresh = not folder.can_resume
     with folder.claimed(identity), kernels.announcing(progress.say):
         start_file = folder.work / "start.tsv" if start else None
-        request = Request(
-            settings, inputs, teleport, folder.work, folder.results, progress, start_file
-        )
+        places = folder.work, folder.results
+        request = Request(settings, inputs, teleport, *places, progress, start_file)
         try:
             if start and start_file:
                 start_file.write_bytes(start)

@@ -33,15 +33,11 @@ def identity_of(
     if start:
         shaping["--start"] = _digest(start)
     files = (source.file for source in inputs.sources)
-    shaping["the input"] = sorted(
-        (os.path.basename(file.name), file.size, file.stamp) for file in files
-    )
+    listed = ((os.path.basename(file.name), file.size, file.stamp) for file in files)
+    shaping["the input"] = sorted(listed)
     if len(inputs.wikis) > 1:
-        firsts = (
-            min(os.path.basename(source.file.name) for source in wiki.sources)
-            for wiki in inputs.wikis
-        )
-        shaping["the order of the wikis"] = list(firsts)
+        names = ([os.path.basename(own.file.name) for own in wiki.sources] for wiki in inputs.wikis)
+        shaping["the order of the wikis"] = list(map(min, names))
     return {name: _digest(json.dumps(value).encode()) for name, value in shaping.items()}
 
 

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from contextlib import closing
 from itertools import islice
 
-from wikirank.output.units import size
+from wikirank.output.wording import size
 from wikirank.readers import formats
-from wikirank.readers.inputs import Inputs, graph_checks
+from wikirank.readers.inputs import Inputs
+from wikirank.readers.inputs.graph_checks import about_graph
 from wikirank.readers.lists import columns
 from wikirank.readers.records import DUMP_ENDS, DUMP_STARTS, DUPLICATE_LINKS, BadRecord, Page, Tally
 from wikirank.readers.source import Source
@@ -29,9 +30,8 @@ def preview(inputs: Inputs, settings: Settings) -> str:
     rows += [("Format", inputs.format + rules), *_form(first, inputs)]
     tally, warnings = Tally(inputs.skipped), list(inputs.warnings)
     if inputs.format == "sql":
-        for source in {
-            source.layout["table"]: source for source in reversed(inputs.sources)
-        }.values():
+        first_files = {source.layout["table"]: source for source in reversed(inputs.sources)}
+        for source in first_files.values():
             rows += [(source.layout["table"], row) for row in _table_rows(source)]
     else:
         pages, whole = _first_records(first, tally)
@@ -134,14 +134,9 @@ def _doubts(pages: list[Page], inputs: Inputs, settings: Settings, tally: Tally)
     listed = [(page.name, link) for page in pages for link in page.links]
     links = set(listed)
     sources, targets = {link[0] for link in links}, {link[1] for link in links}
-    return graph_checks.about_graph(
-        inputs,
-        settings,
-        pages=len(targets.union(page.name for page in pages)),
-        links=len(links),
-        relaying=len(sources & targets),
-        skipped=tally + Tally({DUPLICATE_LINKS: len(listed) - len(links)}),
-    )
+    names = targets.union(page.name for page in pages)
+    tally = tally + Tally({DUPLICATE_LINKS: len(listed) - len(links)})
+    return about_graph(inputs, settings, len(names), len(links), len(sources & targets), tally)
 
 
 def _aligned(rows: list[tuple[str, str]]) -> str:

@@ -19,14 +19,7 @@ def make_record(
     del skipped[DUMP_STARTS], skipped[DUMP_ENDS]
     kept = outcome.links + skipped[DUPLICATE_LINKS]
     files = (source.file for source in inputs.sources)
-    doubts = about_graph(
-        inputs,
-        settings,
-        pages=outcome.pages,
-        links=outcome.links,
-        relaying=outcome.relaying,
-        skipped=skipped,
-    )
+    doubts = about_graph(inputs, settings, outcome.pages, outcome.links, outcome.relaying, skipped)
     return RunRecord(
         wikirank_version=__version__,
         started=folder.started,

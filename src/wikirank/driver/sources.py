@@ -1,11 +1,14 @@
-"""The files of a run: those that the user named, or the tables that --wiki downloads."""
+"""The files of a run: those that the user named, the tables that --wiki downloads, and --start."""
 
+import math
 from collections.abc import Collection, Sequence
+from pathlib import Path
 
-from wikirank.errors import UsageError
+from wikirank.errors import InputError, UsageError
 from wikirank.output.folder import OutputFolder
 from wikirank.output.progress import Progress
-from wikirank.output.units import size
+from wikirank.output.record import load_record
+from wikirank.output.wording import size
 from wikirank.readers.inputs import Inputs
 from wikirank.readers.inputs.finding import find_inputs
 from wikirank.settings import Settings, flag
@@ -60,9 +63,31 @@ def check_before_any_call(settings: Settings, has_input: bool) -> None:
 def implied_by_wiki(settings: Settings, given: Collection[str]) -> str | None:
     """A sentence on the settings that --wiki chose, as the user had not `given` them."""
     values = {"runner": settings.runner, "tolerance": settings.tolerance}
-    chosen = [
-        f"{flag(name)} {value}" for name, value in values.items() if value and name not in given
-    ]
+    implied = (name for name, value in values.items() if value and name not in given)
+    chosen = [f"{flag(name)} {values[name]}" for name in implied]
     if not (settings.wiki and chosen):
         return None
     return f"--wiki uses {' '.join(chosen).replace('e-0', 'e-')} unless told otherwise."
+
+
+def read_start(settings: Settings, progress: Progress) -> bytes | None:
+    """Lines of `name TAB rank` that sum to 1, or None without --start."""
+    path = settings.start
+    if path is None:
+        return None
+    # Late, as they load NumPy and Arrow.
+    from wikirank.readers.scores.ranks import is_run, read_ranks, read_run
+    from wikirank.readers.scores.result import Scores
+
+    progress.stage("Reading the ranks to start from")
+    try:
+        if is_run(path):
+            ranks = read_run(path, load_record(Path(path)).pages)
+        else:
+            ranks = read_ranks(path, settings.encoding)
+    except InputError as error:
+        raise InputError(f"--start: {error}") from None
+    total = float(ranks.values.sum())
+    if not 0 < total < math.inf:
+        raise InputError(f"--start: the ranks in {path} sum to {total:g}. Name an earlier run.")
+    return Scores(ranks.names, ranks.values / total).as_lines()

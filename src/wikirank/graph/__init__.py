@@ -8,8 +8,7 @@ import numpy as np
 from wikirank.graph.links import Gatherer, Links, Stripe
 from wikirank.graph.names import Names
 from wikirank.ranking.weights import link_shares
-from wikirank.system.machine import cores
-from wikirank.system.threads import in_threads
+from wikirank.system.machine import cores, in_threads
 
 #: Each thread that counts the links of the pages needs an array for all pages.
 _MOST_COUNTING_THREADS = 4

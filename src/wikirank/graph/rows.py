@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from wikirank.graph.links import Gatherer, Links
 from wikirank.ranking.sparse import Matrix, check_link_count, group, make_distinct
 from wikirank.ranking.vectors import Floats
-from wikirank.system.machine import cores
-from wikirank.system.threads import in_threads
+from wikirank.system.machine import cores, in_threads
 
 _STRIPE_LINKS = 1 << 20
 _LEAST_STRIPE_LINKS = 1 << 16
@@ -79,9 +79,8 @@ class RowGatherer(Gatherer):
             return ends, Links(sources, targets)
 
         def by_page(stripe: int) -> tuple[np.ndarray, np.ndarray]:
-            links = Links.joined(
-                [part.only(slice(*ends[stripe : stripe + 2])) for ends, part in dealt]
-            )
+            own = [part.only(slice(*ends[stripe : stripe + 2])) for ends, part in dealt]
+            links = Links.joined(own)
             first, end = bounds[stripe : stripe + 2]
             ends, sources = group(links.targets - first, end - first, links.sources)
             return ends, make_distinct(ends, sources)
@@ -89,16 +88,14 @@ class RowGatherer(Gatherer):
         dealt = in_threads(by_stripe, range(len(parts)))
         rows = in_threads(by_page, range(count))
         ones = np.ones(max(len(sources) for _, sources in rows))
-        return [
-            RowStripe(slice(*bounds[n : n + 2]), *row, None, ones) for n, row in enumerate(rows)
-        ]
+        spans = (slice(*span) for span in pairwise(bounds))
+        return [RowStripe(span, *row, None, ones) for span, row in zip(spans, rows, strict=True)]
 
 
 def _weighted_rows(links: Links, pages: int) -> RowStripe:
     """One stripe for all pages."""
-    keys, places = np.unique(
-        links.targets.astype(np.int64) << 32 | links.sources, return_inverse=True
-    )
+    listed = links.targets.astype(np.int64) << 32 | links.sources
+    keys, places = np.unique(listed, return_inverse=True)
     check_link_count(len(keys))
     ends = (keys >> 32).searchsorted(np.arange(pages + 1)).astype(np.int32)
     weights = np.bincount(places, links.weights).astype(float, copy=False)

@@ -10,8 +10,7 @@ from wikirank.kernels import tiles
 from wikirank.kernels.tiles import TILE_PAGES
 from wikirank.ranking.vectors import Floats
 from wikirank.system.growing import with_room, zeros
-from wikirank.system.machine import release_memory
-from wikirank.system.threads import in_threads
+from wikirank.system.machine import in_threads, release_memory
 
 #: Links wait until they are so many, as dealing them out costs Python's time for each tile.
 _BATCH_LINKS = 1 << 19
@@ -53,9 +52,8 @@ class Tile:
 
     def add_shares(self, shares: Floats, sums: Floats) -> None:
         weights = _NO_WEIGHTS if self.weights is None else self.weights
-        tiles.add_shares(
-            (self.source_offsets, self.target_offsets, weights), self.bands, shares, sums
-        )
+        columns = self.source_offsets, self.target_offsets, weights
+        tiles.add_shares(columns, self.bands, shares, sums)
 
 
 class _OpenTile:
@@ -79,22 +77,16 @@ class _OpenTile:
     def sealed(self, pages: int) -> Tile:
         columns = sources, _, _ = self._take()
         if not (sources[:-1] <= sources[1:]).all():
-            tiles.sort_by_source(
-                columns, tuple(zeros(len(column), column.dtype) for column in columns), pages
-            )
+            spare = tuple(zeros(len(column), column.dtype) for column in columns)
+            tiles.sort_by_source(columns, spare, pages)
         count = tiles.drop_repeats(columns)
         sources, offsets, weights = (column[:count] for column in columns)
         bands = sources.searchsorted(np.arange(0, pages, TILE_PAGES, dtype=np.int32))
         source_offsets = zeros(count, np.uint16)
         np.copyto(source_offsets, sources, casting="unsafe")
         own = slice(self._first, min(self._first + TILE_PAGES, pages))
-        return Tile(
-            own,
-            source_offsets,
-            offsets,
-            weights if self._weighted else None,
-            np.append(bands, count),
-        )
+        bands = np.append(bands, count)
+        return Tile(own, source_offsets, offsets, weights if self._weighted else None, bands)
 
     def _take(self) -> tuple[np.ndarray, ...]:
         columns, self._columns = self._columns, []

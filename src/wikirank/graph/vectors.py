@@ -8,8 +8,8 @@ import numpy as np
 from wikirank.errors import unknown_pages
 from wikirank.graph import Graph
 from wikirank.ranking.vectors import Floats
-from wikirank.readers.scores.own import read_own
-from wikirank.storage.local import LocalStore
+from wikirank.readers.scores.result import read_own
+from wikirank.storage import LocalStore
 from wikirank.system.arrow import text_array
 
 

@@ -8,12 +8,10 @@ import pyarrow as pa
 
 from wikirank.graph import Graph
 from wikirank.graph.names import Names
-from wikirank.output.record import TopPage
-from wikirank.output.results import RankSummary, distribution_positions
+from wikirank.output.record import RankSummary, TopPage, distribution_positions
 from wikirank.ranking.vectors import Floats
-from wikirank.system.arrow import TEXT, from_numpy, text_array, text_buffers
-from wikirank.system.machine import cores
-from wikirank.system.threads import in_threads
+from wikirank.system.arrow import from_numpy
+from wikirank.system.machine import cores, in_threads
 
 _BATCH_PAGES = 1 << 16
 
@@ -27,23 +25,15 @@ class RankedGraph:
 
     def write_ranks(self, path: Path, count: int | None = None) -> None:
         """The best `count` pages, or all, as `name TAB rank` lines."""
-        import pyarrow.compute as pc  # only now, when the links have made room
+        from wikirank.readers.scores.result import Scores  # only now, when the links have made room
 
-        tab, line_end, nothing = text_array([b"\t", b"\n", b""])
-
-        def lines(pages: np.ndarray) -> np.ndarray:
-            # Like `repr`, Arrow writes the shortest digits that read back as the same float.
-            digits = from_numpy(self._ranks[pages]).cast(pa.large_string()).view(TEXT)
-            names = self._graph.names.take(pages)
-            return text_buffers(pc.binary_join_element_wise(names, tab, digits, line_end, nothing))[
-                0
-            ]
+        def lines(pages: np.ndarray) -> bytes:
+            return Scores(self._graph.names.take(pages), self._ranks[pages]).as_lines()
 
         batches, at_once = _batches(self._order[:count]), 4 * cores()
         with path.open("wb") as file:
             for first in range(0, len(batches), at_once):
-                for text in in_threads(lines, batches[first : first + at_once]):
-                    file.write(text.data)
+                file.writelines(in_threads(lines, batches[first : first + at_once]))
 
     def export(self, folder: Path, kind: str) -> None:
         from wikirank.output.export import write_export

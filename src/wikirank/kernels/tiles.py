@@ -112,11 +112,8 @@ def add_shares(links: LinkColumns, bands: Array, shares: Array, sums: Array) -> 
     """
     sources, targets, weights = links
     for band in range(len(bands) - 1):
-        own, first, end = (
-            shares[band << TILE_BITS :],
-            np.uint64(bands[band]),
-            np.uint64(bands[band + 1]),
-        )
+        own = shares[band << TILE_BITS :]
+        first, end = np.uint64(bands[band]), np.uint64(bands[band + 1])
         if len(weights):
             for link in range(first, end):
                 sums[targets[link]] += own[sources[link]] * weights[link]

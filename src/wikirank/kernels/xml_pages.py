@@ -6,6 +6,7 @@ that form proves it well-formed, so no XML parser is needed. Other pages are for
 
 import numpy as np
 from numba import int64, uint64
+from numpy import ndarray
 
 from wikirank.kernels.compiler import helper, kernel
 
@@ -71,7 +72,7 @@ _WIDE_SPACES = (0xC285, 0xC2A0, 0xE19A, 0xE280, 0xE281, 0xE380)
 
 
 @helper
-def _stands_at(data: np.ndarray, at: int, word: np.ndarray, length: int) -> bool:
+def _stands_at(data: ndarray, at: int, word: ndarray, length: int) -> bool:
     same = 0
     while same < length and at + same < len(data) and data[at + same] == word[same]:
         same += 1
@@ -79,7 +80,7 @@ def _stands_at(data: np.ndarray, at: int, word: np.ndarray, length: int) -> bool
 
 
 @helper
-def _character_length(data: np.ndarray, at: int) -> int:
+def _character_length(data: ndarray, at: int) -> int:
     """The length of the UTF-8 of a character beyond ASCII, or 0 if XML does not allow it."""
     lead = int64(data[at])
     length = 2 if lead < 0xE0 else 3 if lead < 0xF0 else 4
@@ -96,9 +97,7 @@ def _character_length(data: np.ndarray, at: int) -> int:
 
 
 @kernel
-def _read_value(
-    data: np.ndarray, at: int, stop: int, out: np.ndarray, filled: int
-) -> tuple[int, int]:
+def _read_value(data: ndarray, at: int, stop: int, out: ndarray, filled: int) -> tuple[int, int]:
     """Copy up to the byte `stop` and undo entities. Returns the new `at` and `filled`.
 
     Trusts that `out` is as long as `data`, and that `filled` is not beyond `at`.
@@ -130,9 +129,7 @@ def _read_value(
 
 
 @kernel
-def _match_page(
-    data: np.ndarray, at: int, out: np.ndarray, starts: np.ndarray, ends: np.ndarray
-) -> int:
+def _match_page(data: ndarray, at: int, out: ndarray, starts: ndarray, ends: ndarray) -> int:
     """The end of the ordinary page at `at`. Its values go to `out`, within the page's own span.
 
     Trusts what `split` does, and that `starts` is all UNUSUAL.
@@ -169,9 +166,7 @@ def _match_page(
 
 
 @kernel
-def split(
-    data: np.ndarray, out: np.ndarray, bounds: np.ndarray, starts: np.ndarray, ends: np.ndarray
-) -> int:
+def split(data: ndarray, out: ndarray, bounds: ndarray, starts: ndarray, ends: ndarray) -> int:
     """Cut `data` after each `</page>`, at `bounds`, and return the number of pages.
 
     Each field's value is `out[starts[page, field] : ends[page, field]]`. A page that is not
@@ -200,7 +195,7 @@ def split(
 
 
 @kernel
-def _number(text: np.ndarray, start: int, end: int, most_digits: int) -> int:
+def _number(text: ndarray, start: int, end: int, most_digits: int) -> int:
     """The digits as a number. A time must have all of them, and may have marks between.
 
     Trusts that the span lies within `text`, and that `most_digits` is at most 18, as in an int64.
@@ -215,7 +210,7 @@ def _number(text: np.ndarray, start: int, end: int, most_digits: int) -> int:
 
 
 @helper
-def _underscore(text: np.ndarray, start: int, end: int) -> bool:
+def _underscore(text: ndarray, start: int, end: int) -> bool:
     """Write a title with underscores. False unless it is words with single spaces between."""
     after_space = True
     for at in range(start, end):
@@ -228,7 +223,7 @@ def _underscore(text: np.ndarray, start: int, end: int) -> bool:
 
 
 @helper
-def _may_redirect(text: np.ndarray, start: int, end: int) -> bool:
+def _may_redirect(text: ndarray, start: int, end: int) -> bool:
     while start < end and text[start] <= _SPACE:
         start += 1
     if start + 1 >= end:
@@ -238,7 +233,7 @@ def _may_redirect(text: np.ndarray, start: int, end: int) -> bool:
 
 @kernel
 def classify(
-    text: np.ndarray, starts: np.ndarray, ends: np.ndarray, ranked: np.ndarray, numbers: np.ndarray
+    text: ndarray, starts: ndarray, ends: ndarray, ranked: ndarray, numbers: ndarray
 ) -> None:
     """Give each page's row of `numbers` its kind, its id, its time and its revision's id.
 

@@ -37,9 +37,8 @@ def write_export(
     path = folder / f"pages.{format}"
     schema = _schema(wiki, titled)
     tables = (_formatted(table, first, schema) for first, table in _groups(batches))
-    {"csv": _write_csv, "parquet": _write_parquet, "jsonl": _write_jsonl}[format](
-        path, schema, tables
-    )
+    writers = {"csv": _write_csv, "parquet": _write_parquet, "jsonl": _write_jsonl}
+    writers[format](path, schema, tables)
     return path
 
 

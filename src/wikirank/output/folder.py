@@ -14,8 +14,7 @@ from typing import Any
 from wikirank.errors import UsageError
 from wikirank.output.record import RunRecord, load_record
 from wikirank.settings import EXPORTS
-from wikirank.storage import is_remote
-from wikirank.storage.choose import remote_store_for
+from wikirank.storage import is_remote, remote_store_for
 
 #: The version of all that an unfinished run keeps: its state, its journal and its passes.
 #: Earlier versions still resume.
@@ -55,9 +54,8 @@ class OutputFolder:
         if self.uri:
             self.path = _DEFAULT_PARENT / re.sub(r"[^\w.-]+", "-", self.uri)
         else:
-            self.path = (
-                Path(os.path.expanduser(output.removeprefix("file://"))) if output else _new_name()
-            )
+            local = os.path.expanduser((output or "").removeprefix("file://"))
+            self.path = Path(local) if output else _new_name()
         self.work = self.path.absolute() / ".work"
         self.results = self.work / "results"
         self._state = self.work / "state.json"
@@ -196,9 +194,8 @@ class OutputFolder:
                 (self.results / name).replace(self.path / name)
         if self.uri:
             paths = [self.path.absolute() / name for name in _RESULT_FILES]
-            remote_store_for(self.uri).put(
-                [str(path) for path in paths if path.is_file()], self.uri
-            )
+            files = [str(path) for path in paths if path.is_file()]
+            remote_store_for(self.uri).put(files, self.uri)
         self._remove_work()
 
     def abandon(self) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 from wikirank.output.progress import Progress
 from wikirank.output.record import Pass
 from wikirank.output.terminal import tell
-from wikirank.output.units import duration, size
+from wikirank.output.wording import duration, size
 from wikirank.system import signals
 
 #: Where there is no terminal to draw on, a line is printed about this often.
@@ -107,9 +107,8 @@ class TerminalProgress(Progress):
         if self._bar:
             # In a notebook, rich's widget swallows what is printed while it is being redrawn.
             with getattr(self._bar.live, "_lock", nullcontext()):
-                self._bar.console.print(
-                    text, markup=False, highlight=False, emoji=False, soft_wrap=True
-                )
+                console = self._bar.console
+                console.print(text, markup=False, highlight=False, emoji=False, soft_wrap=True)
         elif not self._quiet:
             tell(text)
 

@@ -50,9 +50,7 @@ class Screen:
         """
         rows = [[*row, *[""] * (len(headers) - len(row))] for row in rows]
         widths = [max(map(cell_len, column)) for column in zip(headers, *rows, strict=True)]
-        least = [
-            min(width, _LEAST_TEXT) if at in text else width for at, width in enumerate(widths)
-        ]
+        least = [min(wide, _LEAST_TEXT) if at in text else wide for at, wide in enumerate(widths)]
         for number, columns in enumerate(_fitting(least, self._console.width)):
             drawn = Table(
                 box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True

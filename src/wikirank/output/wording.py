@@ -1,9 +1,11 @@
-"""Words and figures that the report and the comparison share."""
+"""Numbers, names and words as people read them, in tables, the report and comparisons."""
 
+import re
 from collections.abc import Sequence
 
 from wikirank.output.record import RunRecord
 
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 PHASE_NAMES = {
     "preprocess": "preprocess",
     "partition": "partition",
@@ -15,6 +17,35 @@ BYTES_SOURCES = {
     "hadoop counters": "Bytes are Hadoop's own counters.",
     "mpi": "Shuffle bytes are those of the partial ranks that the MPI ranks exchange.",
 }
+
+
+def size(count: float | None) -> str:
+    """
+    >>> size(4_609_047), size(512), size(None)
+    ('4.61 MB', '512 B', '-')
+    """
+    if count is None:
+        return "-"
+    for unit in ("B", "kB", "MB", "GB"):
+        if count < 999.5:  # more would round to 1000
+            return f"{count:.3g} {unit}"
+        count /= 1000
+    return f"{count:.3g} TB"
+
+
+def duration(seconds: float) -> str:
+    """
+    >>> duration(0.256), duration(12.34), duration(4000)
+    ('0.26 s', '12.3 s', '4,000 s')
+    """
+    digits = 0 if seconds >= 100 else 1 if seconds >= 10 else 2 if seconds >= 0.1 else 3
+    digits += 0 < seconds < 0.001
+    return f"{seconds:,.{digits}f} s"
+
+
+def printable(name: str) -> str:
+    """A page's name with its control characters spelled out, which a terminal would obey."""
+    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], name)
 
 
 def counted(count: int, thing: str) -> str:

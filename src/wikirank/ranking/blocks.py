@@ -82,9 +82,8 @@ class Ranks:
         change = (values - self.values).astype(np.float32)
         zero = np.zeros_like(change)
         gaps = (np.vstack([self.changes, zero]) - change.astype(float)) / plan.unit
-        ranks = Ranks(
-            values, np.vstack([self.offsets - change, zero]), np.vstack([self.changes, change])
-        )
+        offsets = np.vstack([self.offsets - change, zero])
+        ranks = Ranks(values, offsets, np.vstack([self.changes, change]))
         return ranks, tuple(float(distance) for distance in np.square(gaps).sum(axis=1))
 
 

@@ -102,9 +102,8 @@ class Convergence:
         if tolerance and at_floor and before and (tolerance < floor or state.error_bound >= before):
             return "rounding"
         # Pages that a personalised walk never reaches shrink by one share for ever.
-        if residual and (
-            state.residual < residual or at_floor or state.error_bound <= LEAST_TOLERANCE
-        ):
+        is_exact = at_floor or state.error_bound <= LEAST_TOLERANCE
+        if residual and (state.residual < residual or is_exact):
             return "residual"
         if state.number >= pass_limit(self._settings):
             return "cap" if tolerance or residual else "iterations"
@@ -122,9 +121,5 @@ class Convergence:
         dangling_mass = sum(weight * result.dangling_mass for weight, result in blended)
         if not (mass > 0.5 and 0 <= dangling_mass <= mass):
             weights, mass, dangling_mass = [1.0], totals.mass, totals.dangling_mass
-        return Plan(
-            dangling_mass / mass,
-            tuple(weight / mass for weight in weights),
-            keep=min(len(weights), DEPTH - 1),
-            unit=max(totals.l1_change, 1e-16),
-        )
+        blend, kept = tuple(weight / mass for weight in weights), min(len(weights), DEPTH - 1)
+        return Plan(dangling_mass / mass, blend, keep=kept, unit=max(totals.l1_change, 1e-16))

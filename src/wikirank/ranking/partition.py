@@ -117,7 +117,6 @@ def metis_blocks(sources: Any, targets: Any, pages: int, blocks: int) -> Any:
     index = pymetis.zero_copy_dtype()
     adjacency = pymetis.CSRAdjacency(graph.indptr.astype(index), graph.indices.astype(index))
     options = pymetis.Options(seed=1)
-    parts = pymetis.part_graph(
-        blocks, adjacency, eweights=graph.data.astype(index), options=options
-    )
+    weights = graph.data.astype(index)
+    parts = pymetis.part_graph(blocks, adjacency, eweights=weights, options=options)
     return np.asarray(parts.vertex_part)

@@ -6,7 +6,7 @@ from pathlib import Path
 from wikirank.errors import InputError
 from wikirank.readers.records import excerpt
 from wikirank.readers.scores.lines import chunks, numbered_lines
-from wikirank.storage.choose import find_files
+from wikirank.storage import find_files
 
 
 def read_block_numbers(path: Path) -> list[int]:

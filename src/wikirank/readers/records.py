@@ -13,6 +13,7 @@ Names are UTF-8 bytes, never empty, and hold no tab, CR or LF.
 
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 #: What a reader must know about a file to read any chunk of it. Plain JSON, as it goes to tasks.
@@ -41,6 +42,7 @@ SHARED_IDS = "ids: shared by several articles"
 NO_WIKIDATA_ID = "pages: no Wikidata id"
 LINKS_WITHOUT_WIKIDATA_ID = "links: from or to a page with no Wikidata id"
 SUPERSEDED = "pages: repeated (the newest counts)"
+UNDIRECTED = "it says that its links are undirected; --directed reads each one way only"
 
 
 class Page(NamedTuple):
@@ -81,3 +83,35 @@ def of_links(skipped: Mapping[str, int]) -> dict[str, int]:
 def excerpt(text: bytes, length: int = 60) -> str:
     """The start of `text`, quoted so that it is safe to print."""
     return repr(text[:length].decode(errors="replace") + ("..." if len(text) > length else ""))
+
+
+@dataclass
+class Remarks:
+    """For the user, and for the check of the finished graph. Readers never see them."""
+
+    #: The kind of file, where its layout's format does not say it, such as "gml".
+    kind: str | None = None
+    #: Choices that were made, a phrase each.
+    notes: list[str] = field(default_factory=list)
+    #: Reasons to doubt the reading, a phrase each.
+    warnings: list[str] = field(default_factory=list)
+    #: Why the file cannot be read, unless the files beside it explain it.
+    refusal: str | None = None
+    #: Neither the file nor the user said that these columns are links.
+    guessed: bool = False
+    column_names: list[str] = field(default_factory=list)
+    #: The numbers of pages and of links that a comment declares.
+    declared: tuple[int, int] | None = None
+    #: The same, from a first line that may as well be a link.
+    possible_counts: tuple[int, int] | None = None
+    #: The file may be a table of the pages of an edge list: "ids", or "labels" if it names them.
+    vertices: str | None = None
+    #: The first lines' pages are whole numbers.
+    numbered: bool = False
+    #: How many links a table has, where that tells more than its bytes do.
+    rows: int | None = None
+    may_be_adjacency: bool = False
+    #: A header that a link could equal, so that only its place tells it.
+    header_like_a_link: bytes | None = None
+    #: Some of the first rows have a quoted cell with a line break.
+    broken_rows: bool = False

@@ -12,8 +12,7 @@ from wikirank.readers.files.unpack import OnRead, archive_of, unheard, unpacked
 from wikirank.readers.formats import FORMATS, is_complete, record_end
 from wikirank.readers.link_table import LinkTable, as_lines
 from wikirank.readers.lists import cells, headers
-from wikirank.readers.records import BadRecord, Layout, Tally
-from wikirank.readers.remarks import Remarks
+from wikirank.readers.records import BadRecord, Layout, Remarks, Tally
 from wikirank.readers.wiki.html import tree
 from wikirank.storage import File
 

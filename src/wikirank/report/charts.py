@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
 
-from wikirank.output.units import duration, size
+from wikirank.output.wording import duration, size
 from wikirank.report import axes
 from wikirank.report.axes import Axis
 from wikirank.report.markup import Html, escape, name, tag

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 
-from wikirank.output.units import printable
+from wikirank.output.wording import printable
 from wikirank.report.style import STYLE
 
 # Should escaping ever fail, a browser still runs nothing and fetches nothing.

@@ -5,8 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from wikirank.output.record import RunRecord
-from wikirank.output.units import duration, size
-from wikirank.output.wording import counted, how_run, scientific
+from wikirank.output.wording import counted, duration, how_run, scientific, size
 from wikirank.report import articles, page_passes, page_ranks
 from wikirank.report.markup import Html, document, name, note, section, table, tag, warning
 from wikirank.settings import flag
@@ -87,10 +86,8 @@ def _input(record: RunRecord) -> Html:
         " What was skipped is counted by reason." if record.skipped else " Nothing was skipped."
     )
     # Without their folders: a report is handed on, and run.json has the whole paths.
-    files = [
-        [name(Path(file["name"]).name), size(file["bytes"])]
-        for file in record.inputs[:_MOST_INPUTS]
-    ]
+    shown = record.inputs[:_MOST_INPUTS]
+    files = [[name(Path(file["name"]).name), size(file["bytes"])] for file in shown]
     if more := len(record.inputs) - len(files):
         files.append([f"and {more:,} more", ""])
     content = [table(["file", "size"], files)]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from wikirank.output import wording
 from wikirank.output.record import RunRecord
-from wikirank.output.units import duration, size
+from wikirank.output.wording import duration, size
 from wikirank.report import axes, charts
 from wikirank.report.charts import Series
 from wikirank.report.markup import Html, folded, section, table, tag
@@ -83,10 +83,9 @@ def time_by_phase(record: RunRecord) -> Html:
         figures = dict(_BYTE_FIGURES)
         if not any(phase.side_bytes for phase in phases.values()):
             del figures["side_bytes"]
-        rows = [
-            [name, *(size(getattr(phase, field)) for field in figures)]
-            for name, phase in phases.items()
-        ]
+        rows = []
+        for name, phase in phases.items():
+            rows.append([name, *(size(getattr(phase, field)) for field in figures)])
         content.append(table(["phase", *figures.values()], rows))
     else:
         sentence += " This runner shuffles nothing, so there are no bytes to show."
@@ -108,19 +107,12 @@ def sweeps(record: RunRecord) -> Html:
 
 
 def pass_table(record: RunRecord) -> Html:
-    columns = {
-        field: column
-        for field, column in _COLUMNS.items()
-        if any(getattr(pass_, field) is not None for pass_ in record.passes)
-    }
-    rows = [
-        [
-            "missing" if (value := getattr(pass_, field)) is None else show(value)
-            for field, (_, show) in columns.items()
-        ]
-        for pass_ in record.passes
-    ]
-    headers = [label for label, _ in columns.values()]
+    columns = []
+    for field, (label, show) in _COLUMNS.items():
+        values = [getattr(pass_, field) for pass_ in record.passes]
+        if any(value is not None for value in values):
+            columns.append([label, *("missing" if own is None else show(own) for own in values)])
+    headers, *rows = zip(*columns, strict=True)
     drawn = table(headers, wording.abridged(rows, _MOST_PASSES), text=())
     sentence = "The figures behind the charts. run.json holds all of them, unrounded."
     return section("Passes", sentence, folded(wording.counted(len(rows), "pass"), drawn), wide=True)

@@ -86,14 +86,8 @@ def distribution(record: RunRecord) -> Html:
     sentence = "Rank by place, on log scales. A straight line is a power law."
     if zero := next((place for place, rank in record.distribution if rank <= 0), None):
         sentence += f" By place {zero:,} the ranks are 0, which a log scale cannot show."
-    chart = charts.lines(
-        "Rank by place",
-        [Series("rank", record.distribution)],
-        axes.decades,
-        "place",
-        axes.places,
-        goal=("mean", 1 / record.pages),
-    )
+    series, mean = [Series("rank", record.distribution)], ("mean", 1 / record.pages)
+    chart = charts.lines("Rank by place", series, axes.decades, "place", axes.places, goal=mean)
     return section("Distribution of ranks", sentence, chart)
 
 
@@ -118,9 +112,8 @@ def blocks(record: RunRecord, folder: Path) -> Html:
         ]
     except ValueError:
         raise InputError(f"{path} is damaged. Restore it, or remove it to do without.") from None
-    summary = (
-        "Each block" if len(rows) == len(lines) else f"The first {len(rows)}; blocks.tsv has all"
-    )
+    is_whole = len(rows) == len(lines)
+    summary = "Each block" if is_whole else f"The first {len(rows)}; blocks.tsv has all"
     return section(
         "Blocks",
         sentence,

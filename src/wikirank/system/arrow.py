@@ -21,9 +21,8 @@ def text_array(names: Sequence[bytes]) -> Any:
 
 def from_buffers(text: Any, ends: np.ndarray) -> Any:
     """The inverse of `text_buffers`."""
-    return pa.Array.from_buffers(
-        TEXT, len(ends) - 1, [None, pa.py_buffer(ends), pa.py_buffer(text)]
-    )
+    buffers = [None, pa.py_buffer(ends), pa.py_buffer(text)]
+    return pa.Array.from_buffers(TEXT, len(ends) - 1, buffers)
 
 
 def from_numpy(numbers: np.ndarray) -> Any:

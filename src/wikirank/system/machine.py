@@ -1,27 +1,30 @@
-"""What this machine has to offer."""
+"""What this machine has to offer, and work on all its cores."""
 
 import math
 import os
 import threading
 import time
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from functools import cache
+from os import getpid
 from pathlib import Path
+from typing import TypeVar
 
 _MEMBERSHIP, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+A = TypeVar("A")
+B = TypeVar("B")
 
 
 @cache
 def cores() -> int:
     """The cores that this process may use, within a container's quota."""
-    limits = [
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    ]
-    for quota in (
-        *_limits("cpu", "cpu.max"),
-        *_limits("cpu", "cpu.cfs_quota_us", "cpu.cfs_period_us"),
-    ):
+    affinity = getattr(os, "sched_getaffinity", None)
+    limits = [len(affinity(0)) if affinity else os.cpu_count() or 1]
+    version_1 = _limits("cpu", "cpu.cfs_quota_us", "cpu.cfs_period_us")
+    for quota in (*_limits("cpu", "cpu.max"), *version_1):
         limits.append(math.ceil(quota[0] / quota[1]))
     return min(limits)
 
@@ -95,3 +98,32 @@ def usable_memory() -> int:
     if hasattr(process, "rlimit"):
         limits.append(process.rlimit(psutil.RLIMIT_AS)[0])
     return min(limit for limit in limits if limit > 0)
+
+
+def in_threads(work: Callable[[A], B], items: Sequence[A]) -> list[B]:
+    """As `map`. The caller works too, and each thread takes item after item.
+
+    A future for each item would cost too much, as a pass may take only milliseconds.
+    """
+    results: dict[int, B] = {}
+    places = iter(range(len(items)))
+
+    def take_turns() -> None:
+        for place in places:
+            results[place] = work(items[place])
+
+    helpers = [_pool(getpid()).submit(take_turns) for _ in range(min(cores(), len(items)) - 1)]
+    try:
+        take_turns()
+    finally:
+        deque(places, 0)  # after a failure or Ctrl-C, nothing more is begun
+        wait(helpers)
+    for helper in helpers:
+        helper.result()
+    return [results[place] for place in range(len(items))]
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One for each process: threads do not survive a fork."""
+    return ThreadPoolExecutor(cores())

@@ -9,7 +9,7 @@ from graphs import SAMPLE, iterated, l1, sample_graph
 import wikirank
 from wikirank.graph import rows, writing
 from wikirank.graph.loading import chunks, memory_check
-from wikirank.graph.loading.wiki import id_map
+from wikirank.graph.loading.wiki import from_tables
 from wikirank.readers import source
 from wikirank.runners.memory import simple_worker
 
@@ -84,7 +84,7 @@ def test_kernels_change_nothing_on_real_tables(wiki, namespaces, real_data, monk
 
 def test_ids_may_be_any_number():
     ids = np.array([0, -5, 3, 2**40, 7])
-    values = id_map.IdMap(-4, expected=5)
+    values = from_tables.IdMap(-4, expected=5)
     values.update(ids, np.array([1, 2, -3, 4, 0]))
     asked = np.array([*ids, 1, 8, 9, -1, 2**41])
     assert values[asked].tolist() == [1, 2, -3, 4, 0, -4, -4, -4, -4, -4]

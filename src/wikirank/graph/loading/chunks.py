@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import closing
+from functools import partial
 from typing import Any, TypeVar
 
 from wikirank import kernels
@@ -31,7 +32,7 @@ class ChunkReader:
         self.compiled = kernels.wanted(inputs.text_bytes)
         self.tally = Tally()
         self._inputs, self._progress = inputs, progress
-        self._total_bytes = sum(source.file.size for source in inputs.sources)
+        self.total_bytes = sum(source.file.size for source in inputs.sources)
         self._finished_bytes = 0
         self._memory = MemoryCheck(settings)
         #: How much of the input has been parsed, from 0 to 1.
@@ -67,9 +68,8 @@ class ChunkReader:
         unpacking_tally = Tally()  # another thread counts in it
         with closing(source.chunks(unpacking_tally, heard)) as chunks:
             for chunk in chunks:
-                future = self._executor.submit(
-                    _counting, parse, chunk, source.layout, self.compiled
-                )
+                work = partial(_counting, parse, chunk, source.layout, self.compiled)
+                future = self._executor.submit(work)
                 pending.append((future, offset, offset := offset + len(chunk)))
                 if len(pending) > 4 * cores():
                     yield oldest()
@@ -83,13 +83,10 @@ class ChunkReader:
         """Refuse a graph that will not fit, given that `links` are about this `share` of all."""
         self._memory.check(links, bytes_a_link, pages, share, self.share)
 
-    def share_of(self, sources: list[Source]) -> float:
-        return sum(source.file.size for source in sources) / self._total_bytes
-
     def _show(self, source: Source, share: float) -> None:
         done = self._finished_bytes + round(min(share, 1.0) * source.file.size)
-        self.share = done / max(self._total_bytes, 1)
-        self._progress.reading(done, self._total_bytes)
+        self.share = done / max(self.total_bytes, 1)
+        self._progress.reading(done, self.total_bytes)
 
     def _choose_executor(self) -> Executor:
         """Kernels and Arrow work without the GIL; the other readers need processes."""
@@ -103,9 +100,8 @@ class ChunkReader:
             # Unlike multiprocessing, loky neither forks our threads nor runs the caller's script.
             from loky import ProcessPoolExecutor
 
-            return ProcessPoolExecutor(
-                cores(), initializer=exit_when_parent_dies, initargs=(os.getpid(),)
-            )
+            watch = partial(exit_when_parent_dies, os.getpid())
+            return ProcessPoolExecutor(cores(), initializer=watch)
         return ThreadPoolExecutor(1)
 
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from functools import cached_property
 
 from wikirank.errors import UsageError
-from wikirank.output.units import size
+from wikirank.output.wording import size
 from wikirank.settings import Settings
 from wikirank.system.machine import usable_memory, used_memory
 

@@ -1,4 +1,4 @@
 """The jobs of blocked PageRank. They take over from `jobs.tables`.
 
-packing -> pagerank, repeated -> naming
+BuildBlocksJob -> BlockedPageRankJob, repeated -> NamePagesJob
 """

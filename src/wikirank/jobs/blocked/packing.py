@@ -16,10 +16,9 @@ from wikirank.jobs.framework.passes import PassJob
 from wikirank.jobs.tables import kinds
 from wikirank.jobs.tables.job import Received, Record, deal
 from wikirank.jobs.tables.joining import count_dropped
-from wikirank.jobs.tables.lookup import run_starts
 from wikirank.jobs.tables.numbering import RANGE_SHIFT
 from wikirank.jobs.tables.records import PackedProtocol, Parts
-from wikirank.jobs.tables.table import Table
+from wikirank.jobs.tables.table import Table, run_starts
 from wikirank.ranking.blocks import Block, Ranks
 from wikirank.ranking.weights import link_shares
 from wikirank.readers.records import DUPLICATE_LINKS

@@ -114,9 +114,8 @@ class StoringJob(TableJob):
     def _reading(self, output: Iterator[Any]) -> Iterator[Any]:
         folders = {self.options.blocks_in, self.options.ranks_in} - {None}
         with ExitStack() as stack:
-            self._readers = {
-                name: stack.enter_context(closing(_SideReader(name))) for name in folders
-            }
+            keep = stack.enter_context
+            self._readers = {name: keep(closing(_SideReader(name))) for name in folders}
             yield from output
         self.count(SIDE_BYTES, sum(reader.bytes_read for reader in self._readers.values()))
 
@@ -124,9 +123,8 @@ class StoringJob(TableJob):
 
     def store_block(self, key: int, block: Block, pages: Table, ranks: Ranks) -> Iterator[Record]:
         boundary, spans = block.boundary, []
-        leaving = _links_table(boundary.links).adding(
-            degrees=boundary.degrees, targets=boundary.targets
-        )
+        leaving = _links_table(boundary.links)
+        leaving.update(degrees=boundary.degrees, targets=boundary.targets)
         inner = _links_table(block.inner)
         if block.teleport is not None:
             inner["teleport"] = block.teleport

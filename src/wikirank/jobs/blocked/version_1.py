@@ -57,9 +57,8 @@ class UpgradeBlocksJob(StoringJob):
             Boundary(degrees, targets, GroupedLinks(counts, sources)),
             np.frombuffer(zlib.decompress(chances), "<f8") if chances else None,
         )
-        history = (
-            np.frombuffer(data, "<f4").reshape(-1, len(degrees)) for data in (offsets, changes)
-        )
+        shape = (-1, len(degrees))
+        history = (np.frombuffer(data, "<f4").reshape(shape) for data in (offsets, changes))
         ranks = Ranks(np.frombuffer(values, "<f8"), *history)
         yield from self.store_block(key, block, Table(name=texts(names.split(b"\n"))), ranks)
 

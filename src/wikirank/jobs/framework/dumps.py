@@ -42,9 +42,8 @@ class DumpJob(Job):
 
     def read_chunk(self, chunk: bytes) -> Iterator[Any]:
         records = formats.read(chunk, self.layout, self.skipped)
-        return (
-            records if self.layout["format"] == "sql" else ((page.name, page) for page in records)
-        )
+        is_sql = self.layout["format"] == "sql"
+        return records if is_sql else ((page.name, page) for page in records)
 
     def _find_layout(self) -> Layout:
         for source in self.sources:

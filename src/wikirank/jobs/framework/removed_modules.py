@@ -5,10 +5,10 @@ The packages that restore these modules would not reach the tasks on a cluster; 
 
 import re
 import shlex
-import shutil
 import sys
 from importlib import import_module
 from importlib.util import find_spec
+from shutil import which
 from types import ModuleType
 from typing import Any
 
@@ -21,7 +21,7 @@ def install() -> None:
     # Also where setuptools could supply it, as importing that doubles a task's start-up time.
     # The stand-in is taken away again, in case the program wants the real one.
     _provide("distutils", __path__=[])
-    _provide("distutils.spawn", find_executable=_find_executable)
+    _provide("distutils.spawn", find_executable=lambda name, path=None: which(name, path=path))
     _provide("distutils.version", LooseVersion=_loose_version)
     try:
         import_module("mrjob.compat")
@@ -34,10 +34,6 @@ def install() -> None:
 def _provide(name: str, **members: Any) -> None:
     sys.modules[name] = module = ModuleType(name)
     vars(module).update(members)
-
-
-def _find_executable(executable: str, path: str | None = None) -> str | None:
-    return shutil.which(executable, path=path)
 
 
 def _loose_version(text: str) -> tuple[int, ...]:

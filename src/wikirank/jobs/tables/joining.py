@@ -7,8 +7,7 @@ import numpy as np
 from wikirank.jobs.framework.counters import LINKS
 from wikirank.jobs.tables import kinds
 from wikirank.jobs.tables.job import Received, Record, TableJob, deal, send
-from wikirank.jobs.tables.lookup import NOWHERE, Lookup, first_of_each
-from wikirank.jobs.tables.table import Table
+from wikirank.jobs.tables.table import NOWHERE, Lookup, Table, first_of_each
 from wikirank.jobs.tables.titles import DISPUTED, ELSEWHERE
 from wikirank.readers import records
 from wikirank.readers.records import Tally

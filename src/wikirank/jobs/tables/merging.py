@@ -7,16 +7,15 @@ from typing import Any
 import numpy as np
 
 from wikirank.jobs.framework.counters import DANGLING_PAGES, LINKS, PAGES
-from wikirank.jobs.framework.notes import ids_note
+from wikirank.jobs.framework.job import ids_note
 from wikirank.jobs.framework.protocols import FieldsProtocol
 from wikirank.jobs.simple.weighted import weighted_links
 from wikirank.jobs.tables import kinds
 from wikirank.jobs.tables.job import Received, Record, TableJob, send
 from wikirank.jobs.tables.joining import count_dropped
-from wikirank.jobs.tables.lookup import first_of_each, run_starts
 from wikirank.jobs.tables.reading import sample
 from wikirank.jobs.tables.records import FOR_DRIVER, Parts
-from wikirank.jobs.tables.table import Table, texts
+from wikirank.jobs.tables.table import Table, first_of_each, run_starts, texts
 from wikirank.readers import records
 
 
@@ -39,9 +38,7 @@ class _Merge(TableJob):
         items = items.take(first_of_each(items["item"], items["wiki"]))
         pages = items.take(run_starts(items["item"])).without("wiki")
         own = pages["item"].searchsorted(links["source"])
-        pages = pages.adding(
-            name=_names(pages["item"]), links=np.bincount(own, minlength=pages.rows)
-        )
+        pages.update(name=_names(pages["item"]), links=np.bincount(own, minlength=pages.rows))
         self.counts[PAGES] += pages.rows
         self.counts[LINKS] += links.rows
         self.counts[DANGLING_PAGES] += int(np.count_nonzero(pages["links"] == 0))

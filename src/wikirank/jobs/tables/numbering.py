@@ -9,9 +9,8 @@ import numpy as np
 from wikirank.jobs.framework import counters
 from wikirank.jobs.tables import kinds
 from wikirank.jobs.tables.job import Received, Record, TableJob, deal, send
-from wikirank.jobs.tables.lookup import NOWHERE, NameLookup, first_of_each
 from wikirank.jobs.tables.records import FOR_DRIVER, Parts
-from wikirank.jobs.tables.table import Table, texts
+from wikirank.jobs.tables.table import NOWHERE, NameLookup, Table, first_of_each, texts
 from wikirank.ranking.partition import block_finder, order_key
 
 #: A page's number is its range, shifted by this, plus its place in the range.
@@ -88,8 +87,7 @@ class NumberPagesJob(TableJob):
 
 
 def _stretches(key: int, work: np.ndarray) -> Table:
-    _, starts, pages = np.unique(
-        work.cumsum() // _STRETCH_WORK, return_index=True, return_counts=True
-    )
+    stretch_of = work.cumsum() // _STRETCH_WORK
+    _, starts, pages = np.unique(stretch_of, return_index=True, return_counts=True)
     ranges = np.full(len(starts), key)
     return Table(range=ranges, first=starts, pages=pages, work=np.add.reduceat(work, starts))

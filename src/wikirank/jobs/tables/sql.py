@@ -9,9 +9,8 @@ import numpy as np
 from wikirank.jobs.framework.combining import MAX_HELD
 from wikirank.jobs.tables import kinds
 from wikirank.jobs.tables.job import BATCH_ROWS, Received, Record
-from wikirank.jobs.tables.lookup import NOWHERE, Lookup
 from wikirank.jobs.tables.reading import Reader, sample
-from wikirank.jobs.tables.table import Table, batched, texts
+from wikirank.jobs.tables.table import NOWHERE, Lookup, Table, batched, texts
 from wikirank.jobs.tables.titles import ELSEWHERE
 from wikirank.readers.records import SHARED_IDS, BadRecord
 from wikirank.readers.wiki import ties

@@ -1,13 +1,14 @@
-"""Named columns, and how they are cut into records."""
+"""Named columns: how they are cut into records, and looked up a whole column at a time."""
 
 import zlib
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
-from itertools import pairwise
+from itertools import pairwise, repeat
 
 import numpy as np
 
 from wikirank.jobs.tables.records import Parts, pack_integers, unpack_integers
+from wikirank.readers.wiki import ties
 
 #: A record holds at most this many rows, so no line is longer than a few megabytes.
 RECORD_ROWS = 1 << 17
@@ -15,6 +16,8 @@ RECORD_ROWS = 1 << 17
 _TEXT, _INTEGERS = b"t", b"i"
 #: Floats are packed as the integers that have the same bits.
 _FLOAT_BITS = {b"d": np.uint64, b"f": np.uint32}
+#: In place of a row, a page or a title that is not there.
+NOWHERE = -1
 
 
 class Table(dict[str, np.ndarray]):
@@ -116,3 +119,54 @@ def _unpack(data: bytes) -> np.ndarray:
         return texts(zlib.decompress(data[1:]).split(b"\n")[:-1])
     values = unpack_integers(data[1:])
     return values if code == _INTEGERS else values.astype(_FLOAT_BITS[code]).view(code.decode())
+
+
+class Lookup:
+    """A table's rows by their handles. Of several rows with one handle, the first is found."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table.take(table["handle"].argsort(kind="stable"))
+
+    def rows_of(self, handles: np.ndarray) -> np.ndarray:
+        known = self._table["handle"]
+        if not len(known):
+            return np.full(len(handles), NOWHERE)
+        rows = known[:-1].searchsorted(handles)
+        rows[known[rows] != handles] = NOWHERE
+        return rows
+
+    def settle(self, name: str, nowhere: object) -> None:
+        """Where a handle has several rows, give it what they agree on in this column."""
+        if self._table.rows:
+            column, first_rows = self._table[name], self.rows_of(self._table["handle"])
+            ties.agree_by_key(column, first_rows, column.copy(), nowhere)
+
+    def column(self, name: str, rows: np.ndarray, otherwise: object = NOWHERE) -> np.ndarray:
+        last = np.array([otherwise], object if isinstance(otherwise, bytes) else None)
+        return np.append(self._table[name], last)[rows]
+
+
+class NameLookup:
+    """Numbers for some names, from 0 in the order given."""
+
+    def __init__(self, names: Iterable[bytes]) -> None:
+        self.numbers = {name: number for number, name in enumerate(names)}
+
+    def rows_of(self, names: np.ndarray) -> np.ndarray:
+        found = map(self.numbers.get, names.tolist(), repeat(NOWHERE))
+        return np.fromiter(found, np.int64, len(names))
+
+
+def first_of_each(*columns: np.ndarray) -> np.ndarray:
+    """The first row of each distinct combination of values, in the order of the values."""
+    order = np.lexsort(columns[::-1])
+    return order[run_starts(*(column[order] for column in columns))]
+
+
+def run_starts(*columns: np.ndarray) -> np.ndarray:
+    """The rows that differ from the row before."""
+    new = np.zeros(len(columns[0]), bool)
+    new[:1] = True
+    for column in columns:
+        new[1:] |= column[1:] != column[:-1]
+    return np.flatnonzero(new)

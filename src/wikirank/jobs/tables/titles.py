@@ -11,8 +11,7 @@ import numpy as np
 from wikirank.jobs.framework.counters import NEWLY_SETTLED, OPEN_REDIRECTS, PAGES
 from wikirank.jobs.tables import kinds
 from wikirank.jobs.tables.job import Received, Record, TableJob, send
-from wikirank.jobs.tables.lookup import NOWHERE, NameLookup, first_of_each
-from wikirank.jobs.tables.table import Table, texts
+from wikirank.jobs.tables.table import NOWHERE, NameLookup, Table, first_of_each, texts
 from wikirank.readers import records
 from wikirank.readers.wiki import ties
 

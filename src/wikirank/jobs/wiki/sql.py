@@ -5,8 +5,7 @@ from collections.abc import Iterator
 
 from wikirank.jobs.framework.combining import Lists
 from wikirank.jobs.framework.dumps import DumpJob
-from wikirank.jobs.framework.job import Job
-from wikirank.jobs.framework.notes import Record, ids_note
+from wikirank.jobs.framework.job import Job, Record, ids_note
 from wikirank.jobs.wiki.titles import ARTICLE, EXISTS, REDIRECT, TitleSettler
 from wikirank.readers import records
 from wikirank.readers.wiki import ties

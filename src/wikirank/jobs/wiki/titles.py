@@ -11,8 +11,7 @@ from itertools import compress
 from wikirank.jobs.framework.combining import Lists
 from wikirank.jobs.framework.counters import NEWLY_SETTLED, OPEN_REDIRECTS
 from wikirank.jobs.framework.dumps import DumpJob
-from wikirank.jobs.framework.job import Job
-from wikirank.jobs.framework.notes import Record, ids_note
+from wikirank.jobs.framework.job import Job, Record, ids_note
 from wikirank.readers import records
 from wikirank.readers.records import Page
 from wikirank.readers.wiki import ties

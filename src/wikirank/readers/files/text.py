@@ -13,20 +13,18 @@ CHUNK_BYTES = 1 << 20
 
 #: Enough of a file's start to tell UTF-16 from an encoding with single bytes.
 _SAMPLE_BYTES = 400
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
+_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+    "utf-8": (codecs.BOM_UTF8,),
+}
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
 
 
 def find_encoding(head: bytes, given: str | None) -> str:
     """What the file says of itself; else what the user said; else UTF-8."""
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
+    for encoding, marks in _MARKS.items():
+        if head.startswith(marks):
             return encoding
     # In UTF-16 without a mark, every second byte of ASCII text is zero.
     even, odd = head[0:_SAMPLE_BYTES:2], head[1:_SAMPLE_BYTES:2]

@@ -9,8 +9,7 @@ from typing import Any, BinaryIO
 
 from wikirank.errors import InputError, WikirankError
 from wikirank.readers.files import bzip2
-from wikirank.storage import File
-from wikirank.storage.local import LocalStore
+from wikirank.storage import File, LocalStore
 from wikirank.storage.streams import BLOCK_BYTES, Blocks, stream_of
 
 #: Just under two bz2 blocks, so that the head also tells the compression ratio.

@@ -17,8 +17,7 @@ from wikirank.errors import InputError
 from wikirank.readers.formats import FORMATS
 from wikirank.readers.link_table import LinkTable
 from wikirank.readers.lists import columns, links
-from wikirank.readers.records import BadRecord, Tally
-from wikirank.readers.remarks import UNDIRECTED, Remarks
+from wikirank.readers.records import UNDIRECTED, BadRecord, Remarks, Tally
 from wikirank.readers.source import Source
 from wikirank.settings import Settings
 from wikirank.system.machine import usable_memory

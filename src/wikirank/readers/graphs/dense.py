@@ -12,8 +12,7 @@ from wikirank.readers.graphs.conversion import numbered_lines, usual_remarks
 from wikirank.readers.link_table import LinkTable, link_table
 from wikirank.readers.link_weights import WEIGHT_REMEDY, is_weight
 from wikirank.readers.names import checked_names
-from wikirank.readers.records import BadRecord, Tally, excerpt
-from wikirank.readers.remarks import Remarks
+from wikirank.readers.records import BadRecord, Remarks, Tally, excerpt
 from wikirank.readers.source import Source
 from wikirank.settings import Settings
 

@@ -10,8 +10,7 @@ from wikirank.readers.graphs.conversion import both_ways, usual_remarks
 from wikirank.readers.link_table import LinkTable, link_table
 from wikirank.readers.link_weights import WEIGHT_REMEDY, bad_weight, float_or_nan
 from wikirank.readers.names import NOT_UTF8, checked_names, page_names
-from wikirank.readers.records import BadRecord, Tally, excerpt
-from wikirank.readers.remarks import Remarks
+from wikirank.readers.records import BadRecord, Remarks, Tally, excerpt
 from wikirank.readers.source import Source
 from wikirank.settings import Settings
 
@@ -97,9 +96,8 @@ def graph_table(
             f"the link from {excerpt(names[sources[bad]])} to {excerpt(names[targets[bad]])} "
             f"has the weight {written_weights[bad]!r}. {WEIGHT_REMEDY}"
         )
-    return link_table(
-        names, sources, targets, weights if settings.weighted else None, mirror, tally
-    )
+    used = weights if settings.weighted else None
+    return link_table(names, sources, targets, used, mirror, tally)
 
 
 def _names(nodes: list[Hashable], labels: Mapping[Any, str]) -> list[bytes]:

@@ -12,8 +12,7 @@ from wikirank.readers.lists import columns
 from wikirank.readers.lists.edges import BOTH_WAYS
 from wikirank.readers.lists.guessing.edge_forms import direction_column, usual_ends
 from wikirank.readers.names import NAME_RULE, NO_NAME_PATTERN
-from wikirank.readers.records import BadRecord, Tally, excerpt
-from wikirank.readers.remarks import Remarks
+from wikirank.readers.records import BadRecord, Remarks, Tally, excerpt
 from wikirank.settings import Settings
 from wikirank.system.arrow import TEXT, whole
 
@@ -112,9 +111,8 @@ def _array(column: Any) -> Any:
 
 
 def _is_number(kind: Any) -> bool:
-    return bool(
-        pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind)
-    )
+    tests = pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal
+    return any(test(kind) for test in tests)
 
 
 def _pages(column: Any, where: str, first_row: int, rows: Any) -> Any:

@@ -12,8 +12,7 @@ from typing import Any
 from wikirank.readers.graphs import documents
 from wikirank.readers.graphs.documents import LABEL_ATTRIBUTES, WEIGHT_ATTRIBUTES, Edge, first_of
 from wikirank.readers.link_table import LinkTable
-from wikirank.readers.records import Tally
-from wikirank.readers.remarks import Remarks
+from wikirank.readers.records import Remarks, Tally
 from wikirank.readers.source import Source
 from wikirank.settings import Settings
 

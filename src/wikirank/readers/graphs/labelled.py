@@ -10,8 +10,7 @@ from wikirank.readers.graphs.numbered import NumberedPages
 from wikirank.readers.graphs.recognition import LABEL_LINE
 from wikirank.readers.link_table import LinkTable
 from wikirank.readers.lists.guessing import dialect
-from wikirank.readers.records import BadRecord, Tally
-from wikirank.readers.remarks import Remarks
+from wikirank.readers.records import BadRecord, Remarks, Tally
 from wikirank.readers.source import Source
 from wikirank.settings import Settings
 

@@ -12,8 +12,7 @@ from wikirank.readers.graphs.conversion import both_ways, check_pages, usual_rem
 from wikirank.readers.link_table import LinkTable, link_table
 from wikirank.readers.link_weights import WEIGHT_REMEDY, bad_weight
 from wikirank.readers.lists.edges import DROPPED
-from wikirank.readers.records import BadRecord, Tally, excerpt
-from wikirank.readers.remarks import Remarks
+from wikirank.readers.records import BadRecord, Remarks, Tally, excerpt
 from wikirank.readers.source import Source
 from wikirank.settings import Settings
 

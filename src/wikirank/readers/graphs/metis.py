@@ -9,8 +9,7 @@ from wikirank.readers.graphs.conversion import at_line, numbered_lines, usual_re
 from wikirank.readers.graphs.recognition import metis_header
 from wikirank.readers.link_table import LinkTable, link_table
 from wikirank.readers.link_weights import WEIGHT_REMEDY, is_weight
-from wikirank.readers.records import BadRecord, Tally, excerpt
-from wikirank.readers.remarks import Remarks
+from wikirank.readers.records import BadRecord, Remarks, Tally, excerpt
 from wikirank.readers.source import Source
 from wikirank.settings import Settings
 

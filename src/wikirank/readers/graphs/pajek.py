@@ -13,8 +13,7 @@ from wikirank.readers.link_table import LinkTable, link_table
 from wikirank.readers.link_weights import WEIGHT_REMEDY, is_weight
 from wikirank.readers.lists.lines import is_number
 from wikirank.readers.names import page_names
-from wikirank.readers.records import BadRecord, Tally
-from wikirank.readers.remarks import Remarks
+from wikirank.readers.records import BadRecord, Remarks, Tally
 from wikirank.readers.source import Source
 from wikirank.settings import Settings
 
@@ -92,9 +91,8 @@ def _table(names: Any, sections: list[Section], settings: Settings, tally: Tally
                 )
             weights.append(weight)
             mirror.append(undirected)
-    return link_table(
-        names, sources, targets, weights if settings.weighted else None, mirror, tally
-    )
+    used = weights if settings.weighted else None
+    return link_table(names, sources, targets, used, mirror, tally)
 
 
 def _links(kind: str, lines: list[str], count: int) -> Iterator[tuple[str, str, float]]:

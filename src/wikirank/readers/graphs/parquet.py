@@ -11,8 +11,7 @@ from pyarrow import parquet
 from wikirank.readers.files.unpack import seekable
 from wikirank.readers.graphs.frames import SAMPLE_ROWS, choose_columns, frame_links
 from wikirank.readers.link_table import LinkTable
-from wikirank.readers.records import BadRecord, Tally
-from wikirank.readers.remarks import Remarks
+from wikirank.readers.records import BadRecord, Remarks, Tally
 from wikirank.readers.source import Source
 from wikirank.settings import Settings
 

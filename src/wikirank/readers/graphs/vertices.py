@@ -11,8 +11,7 @@ from wikirank.readers.graphs.conversion import with_tables
 from wikirank.readers.link_table import LinkTable
 from wikirank.readers.lists import lines
 from wikirank.readers.lists.layout import ListLayout
-from wikirank.readers.records import BadRecord, Tally
-from wikirank.readers.remarks import Remarks
+from wikirank.readers.records import BadRecord, Remarks, Tally
 from wikirank.readers.source import Source
 from wikirank.settings import Settings
 
@@ -23,11 +22,8 @@ _LABEL_COLUMNS = ("label", "name", "title", "url")
 def joined(sources: list[Source], settings: Settings) -> list[Source]:
     """The same sources, the links first. Tables of vertices add their pages, and may name them."""
     lists = [source for source in sources if source.format == "edges"]
-    links = [
-        source
-        for source in lists
-        if not source.remarks.refusal and source.remarks.vertices != "labels"
-    ]
+    readable = (source for source in lists if not source.remarks.refusal)
+    links = [source for source in readable if source.remarks.vertices != "labels"]
     if not links or len(lists) < len(sources):
         return sources
     numbered = all(source.remarks.numbered for source in links)
@@ -42,18 +38,12 @@ def joined(sources: list[Source], settings: Settings) -> list[Source]:
         return sources
     naming = _Naming(labels)
     note = f"its pages are named by {labels[0].file.name}"
-    named = [
-        with_tables(
-            source,
-            naming.links,
-            replace(source.remarks, kind="edges", notes=[note, *source.remarks.notes]),
-            settings,
-        )
-        for source in links
-    ]
-    return named + [
-        with_tables(source, naming.pages, Remarks("edges"), settings) for source in labels
-    ]
+    named = []
+    for source in links:
+        remarks = replace(source.remarks, kind="edges", notes=[note, *source.remarks.notes])
+        named.append(with_tables(source, naming.links, remarks, settings))
+    pages = [with_tables(source, naming.pages, Remarks("edges"), settings) for source in labels]
+    return named + pages
 
 
 def _lists_pages(source: Source, links: Source) -> bool:

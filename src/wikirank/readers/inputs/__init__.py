@@ -1,16 +1,15 @@
 """The input of a run: all its files, each with its format known. `finding` is the way in."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 
 from wikirank.errors import InputError, UnsoundInputError
 from wikirank.readers import formats
-from wikirank.readers.files import changes
 from wikirank.readers.records import DUMP_ENDS, DUMP_STARTS, Tally
 from wikirank.readers.source import Source
 from wikirank.readers.wiki import namespaces
-from wikirank.storage import File
+from wikirank.storage import File, is_remote
 
 
 @dataclass(frozen=True)
@@ -51,9 +50,7 @@ class Inputs:
     def notes(self) -> list[str]:
         """What was guessed about the input, where another reading is as likely."""
         noted = [source for source in self.sources if source.remarks.notes][:1]
-        notes = [
-            f"{source.file.name}: {note}." for source in noted for note in source.remarks.notes
-        ]
+        notes = [f"{own.file.name}: {note}." for own in noted for note in own.remarks.notes]
         notes += filter(None, [formats.named(self.format).note])
         if any(source.layout.get("lacks_ids") for source in self.sources):
             notes.append("The export has no Wikidata ids. For them, add the table page_props.")
@@ -67,10 +64,19 @@ class Inputs:
 
     def check_unchanged(self) -> None:
         """For when reading is over: refuses a file that is not as it was at first."""
-        try:
-            changes.check_unchanged(self.files)
-        except InputError as error:
-            raise UnsoundInputError(*error.args) from None
+        for name, files in self.files.items():
+            # On a cluster's storage a listing is slow, so one must do for all the files.
+            now: dict[str, File] = {}
+            for pattern in [name] if files and is_remote(name) else [file.name for file in files]:
+                with suppress(FileNotFoundError):
+                    now |= {file.name: file for file in files[0].store.find(pattern)}
+            for file in files:
+                same = now.get(file.name)
+                if not same or (same.size, same.stamp) != (file.size, file.stamp):
+                    raise UnsoundInputError(
+                        f"{file.name} {'changed' if same else 'was removed'} while it was read. "
+                        "Start again once nothing writes to it."
+                    )
 
     @contextmanager
     def suspecting_changes(self) -> Iterator[None]:

@@ -5,8 +5,7 @@ from dataclasses import replace
 from wikirank.readers import formats
 from wikirank.readers.files.text import find_encoding, to_utf8
 from wikirank.readers.files.unpack import HEAD_BYTES, peek
-from wikirank.readers.records import BadRecord, Layout
-from wikirank.readers.remarks import Remarks
+from wikirank.readers.records import BadRecord, Layout, Remarks
 from wikirank.readers.source import Source
 from wikirank.readers.wiki.html import tree
 from wikirank.settings import Settings
@@ -24,7 +23,8 @@ def detect(file: File, settings: Settings, format: str | None = None) -> Source:
         if tree.is_tar(head):
             return _tar(source, head, settings)
         format = format or settings.format
-        if format == "parquet" or (format in ("auto", "edges") and _is_parquet(head)):
+        is_parquet = head.startswith(b"PAR1") and b"\0" in head[:4096]
+        if format == "parquet" or (format in ("auto", "edges") and is_parquet):
             from wikirank.readers.graphs.conversion import converted
 
             return converted(source, "parquet", head, settings)
@@ -35,10 +35,6 @@ def detect(file: File, settings: Settings, format: str | None = None) -> Source:
 
 def tree_layout(settings: Settings) -> Layout:
     return {"format": "html", "rules": settings.rules or "course", "separator": "\t"}
-
-
-def _is_parquet(head: bytes) -> bool:
-    return head.startswith(b"PAR1") and b"\0" in head[:4096]
 
 
 def _tar(source: Source, head: bytes, settings: Settings) -> Source:

@@ -1,9 +1,8 @@
 """From the names that the user gave to the sources of one graph."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 from wikirank.errors import InputError, UsageError
 from wikirank.readers import formats
@@ -13,13 +12,10 @@ from wikirank.readers.inputs.detect import detect
 from wikirank.readers.inputs.folders import like_its_siblings, sources_among, without_strays
 from wikirank.readers.link_table import LinkTable, content_stamp
 from wikirank.readers.lists import links
-from wikirank.readers.records import Tally
-from wikirank.readers.remarks import Remarks
+from wikirank.readers.records import Remarks, Tally
 from wikirank.readers.source import Source
 from wikirank.settings import Settings, flag
-from wikirank.storage import File
-from wikirank.storage.choose import find_files
-from wikirank.storage.local import LocalStore
+from wikirank.storage import File, LocalStore, find_files
 
 #: Part files tend to share their faults.
 _MOST_DOUBTED_FILES = 3
@@ -52,29 +48,18 @@ def pairs_input(path: str, settings: Settings) -> Inputs:
     return _combine([source], {}, settings, Tally())
 
 
-def table_input(
-    table: LinkTable,
-    settings: Settings,
-    *,
-    name: str = "table",
-    notes: Sequence[str] = (),
-    warnings: Sequence[str] = (),
-) -> Inputs:
-    """The input of links in memory, known by their content. Remarks are phrases."""
+def table_input(name: str, table: LinkTable, remarks: Remarks, settings: Settings) -> Inputs:
+    """The input of links in memory, known by their content."""
     _check_format(settings)
     size, stamp = content_stamp(table)
     source = Source(
         File(name, size, stamp, LocalStore()),
         links.layout(settings.weighted),
-        tables=partial(_only, table),
+        tables=lambda _: iter([table]),
         text_bytes=size,
-        remarks=Remarks(kind="edges", notes=list(notes), warnings=list(warnings)),
+        remarks=replace(remarks, kind="edges"),
     )
     return _combine([source], {}, settings, Tally())
-
-
-def _only(table: LinkTable, tally: Tally) -> Iterator[LinkTable]:
-    yield table
 
 
 def _check_format(settings: Settings) -> None:
@@ -99,9 +84,7 @@ def _combine(
     rules = formats.named(format).chosen_rules(settings.rules)
     _check_flags(sources, format, rules, settings)
     doubted = [source for source in sources if source.remarks.warnings][:_MOST_DOUBTED_FILES]
-    warnings = [
-        f"{source.file.name}: {doubt}." for source in doubted for doubt in source.remarks.warnings
-    ]
+    warnings = [f"{own.file.name}: {doubt}." for own in doubted for doubt in own.remarks.warnings]
     found = wikis.group(sources, settings, skipped, warnings) if rules == "wiki" else []
     sources = [source for wiki in found for source in wiki.sources] or sources
     if settings.page_list:

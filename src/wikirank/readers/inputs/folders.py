@@ -10,8 +10,7 @@ from wikirank.readers import formats
 from wikirank.readers.files.text import find_encoding
 from wikirank.readers.files.unpack import HoldsFiles, archive_of
 from wikirank.readers.inputs.detect import detect, tree_layout
-from wikirank.readers.records import Tally
-from wikirank.readers.remarks import Remarks
+from wikirank.readers.records import Remarks, Tally
 from wikirank.readers.source import Source
 from wikirank.readers.wiki.html import tree
 from wikirank.settings import Settings
@@ -101,7 +100,7 @@ def _is_page(file: File) -> bool:
     except OSError as error:
         raise InputError(f"{file.name}: {error.strerror or error}.") from None
     text = head.decode(find_encoding(head, None), errors="replace")
-    return tree.is_markup(text.lstrip("\ufeff").encode())
+    return bool(tree.MARKUP.match(text.lstrip("\ufeff").encode()))
 
 
 def _is_tree(pages: tuple[File, ...], others: list[File], settings: Settings) -> bool:
@@ -124,9 +123,8 @@ def _tree(name: str, pages: tuple[File, ...], settings: Settings) -> Source:
     size, first = sum(page.size for page in pages), pages[0]
     root = first.name.removesuffix("/" + first.below) if first.below else name
     folder = File(root, size, stamp.hexdigest(), first.store)
-    return Source(
-        folder, tree_layout(settings), encoding=settings.encoding, pages=pages, text_bytes=size
-    )
+    layout = tree_layout(settings)
+    return Source(folder, layout, encoding=settings.encoding, pages=pages, text_bytes=size)
 
 
 def like_its_siblings(source: Source, siblings: list[Source]) -> Source:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from wikirank.readers import formats, records
 from wikirank.readers.inputs import Inputs
 from wikirank.readers.lists import cells, columns, edges, lines
+from wikirank.readers.records import Tally
 from wikirank.readers.source import Source
 from wikirank.settings import Settings
 
@@ -18,13 +19,7 @@ _TOO_FEW_TO_JUDGE = 10
 
 
 def about_graph(
-    inputs: Inputs,
-    settings: Settings,
-    *,
-    pages: int,
-    links: int,
-    relaying: int | None,
-    skipped: Mapping[str, int],
+    inputs: Inputs, settings: Settings, pages: int, links: int, relaying: int | None, skipped: Tally
 ) -> list[str]:
     """Warnings, a sentence or two each. `relaying` pages have links both in and out."""
     of_wikis = list(about_wikis(inputs, links, skipped)) if inputs.wikis else []

@@ -12,7 +12,7 @@ from wikirank.readers.inputs import Wiki
 from wikirank.readers.records import Tally
 from wikirank.readers.source import Source
 from wikirank.readers.wiki import dump_names
-from wikirank.readers.wiki.sql.meaning import TABLES
+from wikirank.readers.wiki.sql.tables import TABLES
 from wikirank.settings import Settings
 
 _NOT_NEEDED = "files: a table that is not needed"
@@ -44,11 +44,7 @@ class Origin(NamedTuple):
 
     def difference(self, other: "Origin") -> tuple[str, str] | None:
         """The two wikis' names, if the files cannot be of one wiki."""
-        pairs = [
-            (self.database, other.database),
-            (self.host, other.host),
-            (self.named, other.named),
-        ]
+        pairs = list(zip(self[:3], other[:3], strict=True))  # all but the dates
         if dump_names.is_wiki_name(self.name) and dump_names.is_wiki_name(other.name):
             pairs.append((self.name, other.name))
         return next((pair for pair in pairs if all(pair) and pair[0] != pair[1]), None)
@@ -65,9 +61,8 @@ def group(
             "none. Use --wiki NAME, or the wiki's SQL tables with page_props."
         )
     if format == "sql":
-        wanted = [
-            source for source in sources if source.layout["table"] in _wanted_tables(settings)
-        ]
+        tables = _wanted_tables(settings)
+        wanted = [source for source in sources if source.layout["table"] in tables]
         skipped[_NOT_NEEDED] += len(sources) - len(wanted)
         sources = wanted or sources
     wikis = []
@@ -90,11 +85,8 @@ def _by_wiki(sources: list[Source], settings: Settings) -> list[list[Source]]:
     groups: list[list[Source]] = []
     for source in sorted(sources, key=lambda source: origins[source.file.name].is_silent):
         origin = origins[source.file.name]
-        fitting = [
-            own
-            for own in groups
-            if not any(origin.difference(origins[other.file.name]) for other in own)
-        ]
+        differs = {name for name, other in origins.items() if origin.difference(other)}
+        fitting = [own for own in groups if differs.isdisjoint(other.file.name for other in own)]
         if groups and not fitting and not settings.by_wikidata:
             raise _two_wikis(source, groups[0])
         if fitting:

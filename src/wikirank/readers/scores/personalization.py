@@ -10,7 +10,7 @@ from typing import Any
 from wikirank.errors import InputError, UsageError
 from wikirank.readers.inputs import Inputs
 from wikirank.settings import Settings
-from wikirank.storage.choose import find_files
+from wikirank.storage import find_files
 
 
 def teleport_chances(settings: Settings, inputs: Inputs) -> dict[str, float] | None:

@@ -7,11 +7,9 @@ from pathlib import Path
 
 from wikirank.errors import InputError
 from wikirank.readers.scores.layout import ListKind
-from wikirank.readers.scores.own import read_own
 from wikirank.readers.scores.reader import read_scores
-from wikirank.readers.scores.result import Scores
-from wikirank.storage import File, is_remote
-from wikirank.storage.choose import find_files
+from wikirank.readers.scores.result import Scores, read_own
+from wikirank.storage import File, find_files, is_remote
 
 _RANKS = ListKind("rank", (b"\t", b";", b"|", b",", b" = ", b": ", b" ", b":"), printed=True)
 

@@ -1,13 +1,19 @@
-"""What a file of names with numbers holds."""
+"""What a file of names with numbers holds, and wikirank's own plain form of it, as in ranks.tsv."""
 
+import os
+from codecs import BOM_UTF8
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from pyarrow import csv
 
-from wikirank.system.arrow import TEXT, from_numpy, text_array, text_buffers
+from wikirank.errors import InputError
+from wikirank.readers.files.text import MAX_RECORD_BYTES
+from wikirank.storage import File
+from wikirank.system.arrow import TEXT, from_numpy, text_array, text_buffers, to_numpy, whole
 
 
 @dataclass(frozen=True)
@@ -30,8 +36,31 @@ class Scores:
         return len(self.values)
 
     def as_lines(self) -> bytes:
-        """`name TAB value` lines that read back exactly."""
+        """`name TAB value` lines. Like `repr`, Arrow writes the shortest digits that read back."""
         tab, line_end, nothing = text_array([b"\t", b"\n", b""])
         values = from_numpy(self.values).cast(pa.large_string()).cast(TEXT)
         lines = pc.binary_join_element_wise(self.names, tab, values, line_end, nothing)
         return text_buffers(lines)[0].tobytes()
+
+
+def read_own(file: File) -> Scores:
+    """Every name stays as it is. Trusts that the file is on this machine, and no name repeats."""
+    types = {"name": pa.large_string(), "rank": pa.float64()}
+    try:
+        with pa.OSFile(os.fsencode(file.name)) as stream:
+            is_marked = stream.read(len(BOM_UTF8)) == BOM_UTF8
+            stream.seek(0)
+            table = csv.read_csv(
+                stream,
+                csv.ReadOptions(column_names=list(types), block_size=MAX_RECORD_BYTES),
+                csv.ParseOptions(delimiter="\t", quote_char=False),
+                csv.ConvertOptions(column_types=types, null_values=[]),
+            )
+    except (OSError, ValueError) as error:
+        raise InputError(f"{file.name} cannot be read ({error}). Copy it again.") from None
+    names, ranks = whole(table["name"]).cast(TEXT), to_numpy(table["rank"])
+    if not (len(ranks) and ranks.min() >= 0 and np.isfinite(ranks.max())):
+        raise InputError(f"{file.name} is damaged. Copy it again.")
+    if is_marked:  # Arrow drops a byte-order mark, but here it is the start of the first name.
+        names = pa.concat_arrays([text_array([BOM_UTF8 + names[0].as_py()]), names[1:]])
+    return Scores(names, ranks)

@@ -49,9 +49,8 @@ class JobResult:
 def step_reading(jobs: Sequence[JobResult], name: str, job: type[Job], **more: Any) -> Step:
     """A step that reads the output of `jobs`."""
     size = sum(done.cost.output_bytes or 0 for done in jobs)
-    return Step(
-        name=name, job=job, folders=[done.output for done in jobs], input_bytes=size, **more
-    )
+    folders = [done.output for done in jobs]
+    return Step(name=name, job=job, folders=folders, input_bytes=size, **more)
 
 
 class Engine(Protocol):
@@ -113,8 +112,5 @@ def _check_conf(settings: Settings) -> None:
 def task_counts(step: Step, settings: Settings) -> list[str]:
     """The flags for --mappers and --reducers. A job that needs one reducer keeps it."""
     counts = {"mapreduce.job.maps": settings.mappers, "mapreduce.job.reduces": settings.reducers}
-    return [
-        f"--jobconf={key}={count}"
-        for key, count in counts.items()
-        if count and key not in step.job.JOBCONF
-    ]
+    keys = [key for key in counts if counts[key] and key not in step.job.JOBCONF]
+    return [f"--jobconf={key}={counts[key]}" for key in keys]

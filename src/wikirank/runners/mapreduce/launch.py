@@ -21,7 +21,7 @@ from wikirank.readers.records import BadRecord
 from wikirank.runners.mapreduce.bundle import write_bundle
 from wikirank.runners.mapreduce.cluster import staging
 from wikirank.settings import Settings
-from wikirank.storage.choose import find_files
+from wikirank.storage import find_files
 from wikirank.system.bundled import DEFAULT_CONF
 
 _FOLDERS = {"inline": "local", "local": "local", "hadoop": "hadoop", "emr": "emr"}
@@ -32,9 +32,8 @@ def make_runner(launched: Job) -> Any:
     if alias not in _FOLDERS:
         raise UsageError(f"wikirank's jobs do not run on {alias}. Use {', '.join(_FOLDERS)}.")
     kwargs = job._runner_kwargs()
-    own = (
-        filter(None, [find_mrjob_conf()]) if kwargs["conf_paths"] is None else kwargs["conf_paths"]
-    )
+    given = kwargs["conf_paths"]
+    own = filter(None, [find_mrjob_conf()]) if given is None else given
     kwargs["conf_paths"] = [*_default_conf(alias), *own]
     if alias != "inline":
         kwargs["mr_job_script"] = job.bundle or str(write_bundle(_scratch(launched)))

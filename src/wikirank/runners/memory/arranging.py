@@ -11,7 +11,7 @@ from wikirank.graph import Graph
 from wikirank.graph.links import Links, drained
 from wikirank.graph.names import Names
 from wikirank.graph.rows import RowGatherer
-from wikirank.output.results import BLOCKS_HEADER, block_row
+from wikirank.output.record import BLOCKS_HEADER, block_row
 from wikirank.ranking.partition import metis_blocks, random_block, require_metis
 from wikirank.ranking.vectors import Floats
 from wikirank.runners.memory.workers import Slice, Vectors
@@ -89,9 +89,8 @@ def arrange_blocks(graph: Graph, partition: str | None, range_ends: list[int]) -
         require_metis(graph.link_count)
         sources, targets, _ = Links.joined([stripe.links() for stripe in graph.stripes])
         positions = in_order.positions
-        blocks = metis_blocks(
-            positions[sources], positions[targets], graph.page_count, len(range_ends)
-        )
+        count = len(range_ends)
+        blocks = metis_blocks(positions[sources], positions[targets], graph.page_count, count)
     else:
         return in_order
     bounds = np.unique([0, *np.cumsum(np.bincount(blocks))])

@@ -6,7 +6,7 @@ from wikirank.runners.memory.blocked_worker import BlockedWorker
 from wikirank.runners.memory.simple_worker import SimpleWorker
 from wikirank.runners.memory.workers import Worker, iterate
 from wikirank.runners.request import Outcome, Request
-from wikirank.system.threads import in_threads
+from wikirank.system.machine import in_threads
 
 
 def rank(request: Request) -> Outcome:

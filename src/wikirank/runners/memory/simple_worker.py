@@ -8,7 +8,7 @@ import numpy as np
 
 from wikirank.graph.links import Links, Stripe
 from wikirank.graph.rows import RowGatherer
-from wikirank.ranking.extrapolation import Extrapolation
+from wikirank.ranking.mixing import Extrapolation
 from wikirank.ranking.step import ROUNDOFF, next_rank
 from wikirank.ranking.totals import Plan, Totals
 from wikirank.ranking.vectors import Floats, change_and_residual

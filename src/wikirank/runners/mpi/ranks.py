@@ -90,9 +90,8 @@ class Assignment:
                 passed(done)
         ranks = comm.gather(worker.ranks * convergence.scale)
         if comm.rank == 0:
-            np.savez(
-                self.result, ranks=np.concatenate(ranks), stopped_by=str(convergence.stopped_by)
-            )
+            stopped_by = str(convergence.stopped_by)
+            np.savez(self.result, ranks=np.concatenate(ranks), stopped_by=stopped_by)
 
     def _own_slice(self, comm: Any) -> Slice:
         part: Slice

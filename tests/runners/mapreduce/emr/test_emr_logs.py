@@ -6,7 +6,7 @@ import pytest
 
 from wikirank.errors import JobError
 from wikirank.jobs.framework.counters import Counters
-from wikirank.runners.mapreduce.emr import summaries
+from wikirank.runners.mapreduce.emr import logs
 from wikirank.runners.mapreduce.emr.logs import StepLogs
 from wikirank.storage.s3 import S3Store
 
@@ -41,9 +41,9 @@ def test_a_log_that_cannot_be_read_is_missing(objects):
 def test_a_part_without_its_summary_is_an_error(objects):
     objects.write("s3://data/job/part-00000", b"a\t0.5\n")
     with pytest.raises(JobError, match="part-00000 does not end in its reducer's summary"):
-        summaries.read(S3Store(), "s3://data/job")
+        logs.read_summaries(S3Store(), "s3://data/job")
 
 
 def test_names_are_compared_as_hadoop_shows_them():
     ours = Counters({"pages": 0}, {"a, b": 1, "x" * 70: 2})
-    summaries.check("job", ours, Counters({}, {"a; b": 1, "x" * 63: 2}), "logs")
+    logs.check_summaries("job", ours, Counters({}, {"a; b": 1, "x" * 63: 2}), "logs")

@@ -3,8 +3,8 @@
 import pytest
 
 from wikirank.errors import InputError, JobError
-from wikirank.runners.mapreduce.cluster import failures
-from wikirank.runners.mapreduce.cluster.counters import cost_from_counters
+from wikirank.runners.mapreduce.cluster import client_log
+from wikirank.runners.mapreduce.cluster.client_log import cost_from_counters
 
 CUT = "Error: java.io.EOFException: Unexpected end of input stream"
 
@@ -45,8 +45,8 @@ def test_speculative_attempts_are_not_counted_as_tasks():
 )
 def test_kills_and_timeouts_are_explained(reason, remedy):
     printed = failed("r", reason)
-    assert failures.is_told_in_full(printed)
-    message = str(failures.of_job(printed, True, ""))
+    assert client_log.is_told_in_full(printed)
+    message = str(client_log.of_job(printed, True, ""))
     assert reason.rstrip(".") in message
     assert f"mapreduce.{remedy}" in message
 
@@ -62,10 +62,10 @@ def test_kills_and_timeouts_are_explained(reason, remedy):
     ],
 )
 def test_only_a_mapper_of_the_input_can_find_it_damaged(printed, reads_input, kind):
-    assert type(failures.of_job(printed, reads_input, "")) is kind
+    assert type(client_log.of_job(printed, reads_input, "")) is kind
 
 
 def test_a_bad_record_in_an_earlier_jobs_output_is_not_bad_input():
     stderr = 'wikirank: bad input: {"file": "part-00000", "problem": "no rank", "offset": 0}'
-    assert type(failures.of_task(stderr, "log", True)) is InputError
-    assert type(failures.of_task(stderr, "log", False)) is JobError
+    assert type(client_log.of_task(stderr, "log", True)) is InputError
+    assert type(client_log.of_task(stderr, "log", False)) is JobError

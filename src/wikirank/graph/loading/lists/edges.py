@@ -35,11 +35,8 @@ def _is_two_columns(chunk: bytes, layout: ListLayout) -> bool:
     """Also false if a header could pass for a link, as `0 1` would."""
     headers = (header.encode() for header in layout["headers"] if header[:1].isdigit())
     plain = layout["width"] == 2 and layout["weight_column"] is None
-    return (
-        plain
-        and max(layout["link_columns"]) == 1
-        and not any(header in chunk for header in headers)
-    )
+    plain = plain and max(layout["link_columns"]) == 1
+    return plain and not any(header in chunk for header in headers)
 
 
 def _compiled_pairs(chunk: bytes, layout: ListLayout) -> Piece | None:
@@ -89,11 +86,8 @@ def _arrow_columns(chunk: bytes, layout: ListLayout) -> Piece | None:
 def _read_csv(text: bytes, layout: ListLayout, kind: Any, width: int) -> Any:
     """Sources, targets and any weights; or None if some line does not fit or a field is empty."""
     columns = [str(number) for number in range(width)]
-    wanted = [
-        str(place)
-        for place in (*layout["link_columns"], layout["weight_column"])
-        if place is not None
-    ]
+    places = (*layout["link_columns"], layout["weight_column"])
+    wanted = [str(place) for place in places if place is not None]
     if not set(wanted) <= set(columns):
         return None
     try:

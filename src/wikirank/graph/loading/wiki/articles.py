@@ -50,10 +50,8 @@ class Titles:
         """From the columns of the dump's records. Only redirects have `targets`, -1 for none."""
         counts = ties.counting_rows(titles, versions, ~is_redirect)
         is_article, redirects = counts & ~is_redirect, titles[counts & is_redirect]
-        articles, redirect_count = (
-            _distinct(titles[is_article], count),
-            len(_distinct(redirects, count)),
-        )
+        articles = _distinct(titles[is_article], count)
+        redirect_count = len(_distinct(redirects, count))
         tally[records.REDIRECTS] += redirect_count
         tally[records.SUPERSEDED] += len(titles) - len(articles) - redirect_count
         leads = np.full(count + 1, -1, np.int32)

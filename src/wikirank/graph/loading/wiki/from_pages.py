@@ -8,12 +8,9 @@ import numpy as np
 from wikirank.graph.gathering import gatherer
 from wikirank.graph.links import Links, drained
 from wikirank.graph.loading.chunks import ChunkReader, has_kernels
-from wikirank.graph.loading.pieces import Piece, with_names
-from wikirank.graph.loading.wiki import page_columns
+from wikirank.graph.loading.pieces import PageColumns, Piece, as_columns, joined_columns, with_names
 from wikirank.graph.loading.wiki.articles import Articles, Titles, drop_dead_links, joined
-from wikirank.graph.loading.wiki.page_columns import PageColumns, as_columns
-from wikirank.graph.name_table import NameTable, name_table
-from wikirank.graph.names import Names
+from wikirank.graph.names import Names, NameTable, name_table
 from wikirank.readers import formats
 from wikirank.readers.records import DUPLICATE_LINKS, BadRecord, Layout, Tally
 from wikirank.readers.source import Source
@@ -88,7 +85,7 @@ def _compiled_xml(chunk: bytes, layout: Layout, tally: Tally) -> PageColumns:
     if not others:
         return columns
     try:
-        return page_columns.joined(columns, as_columns(list(formats.read(others, layout, tally))))
+        return joined_columns(columns, as_columns(list(formats.read(others, layout, tally))))
     except BadRecord:
         # Only the whole chunk gives the error its right place.
         list(formats.read(chunk, layout, Tally()))

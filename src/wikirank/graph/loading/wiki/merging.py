@@ -11,8 +11,7 @@ from wikirank.graph.gathering import gatherer
 from wikirank.graph.links import Gatherer, Links, drained
 from wikirank.graph.loading.chunks import ChunkReader
 from wikirank.graph.loading.wiki.articles import Articles
-from wikirank.graph.name_table import name_table
-from wikirank.graph.names import Names
+from wikirank.graph.names import Names, name_table
 from wikirank.readers import records
 from wikirank.readers.records import Tally
 from wikirank.system.arrow import text_array
@@ -27,11 +26,8 @@ def merged(
         merger.add(wiki)
     titles, page_ids, wikidata_ids = zip(*merger.described, strict=True)
     ids = {"page_id": np.concatenate(page_ids), "wikidata_id": np.concatenate(wikidata_ids)}
-    return (
-        Names(merger.items.names()),
-        merger.links,
-        {**ids, "title": Names(pa.concat_arrays(titles))},
-    )
+    title = Names(pa.concat_arrays(titles))
+    return Names(merger.items.names()), merger.links, {**ids, "title": title}
 
 
 class _Merger:
@@ -61,16 +57,12 @@ class _Merger:
         renamed = gatherer(False, self._compiled)
         for links in self._distinct(wiki.links, len(wiki.names)):
             links = links.renumbered(item_of)
-            links = self._only(
-                links,
-                (links.sources >= 0) & (links.targets >= 0),
-                records.LINKS_WITHOUT_WIKIDATA_ID,
-            )
+            have_items = (links.sources >= 0) & (links.targets >= 0)
+            links = self._only(links, have_items, records.LINKS_WITHOUT_WIKIDATA_ID)
             renamed.add(self._only(links, links.sources != links.targets, records.SELF_LINKS))
         for sources, targets, _ in self._distinct(renamed, len(self.items)):
-            self.links.add(
-                Links(sources, targets, np.ones(len(sources)) if self._weighted else None)
-            )
+            weights = np.ones(len(sources)) if self._weighted else None
+            self.links.add(Links(sources, targets, weights))
 
     def _distinct(self, links: Gatherer, pages: int) -> Iterator[Links]:
         stripes = list(links.finish(pages))

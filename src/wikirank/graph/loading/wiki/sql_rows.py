@@ -9,8 +9,7 @@ import pyarrow.compute as pc
 from wikirank.readers.records import Layout, Tally
 from wikirank.readers.wiki import namespaces
 from wikirank.readers.wiki.sql.arrays import read_arrays
-from wikirank.readers.wiki.sql.meaning import WIKIDATA_ID, WIKIDATA_PROPERTY, meaning_of
-from wikirank.readers.wiki.sql.tables import TableRows
+from wikirank.readers.wiki.sql.tables import WIKIDATA_ID, WIKIDATA_PROPERTY, TableRows, meaning_of
 from wikirank.system.arrow import from_buffers, from_numpy, text_array, text_buffers, to_numpy
 
 _SPACE = ord(" ")
@@ -86,9 +85,8 @@ class _Interpreter:
         is_numpy = isinstance(marks, np.ndarray)
         places = np.flatnonzero(marks if is_numpy else to_numpy(marks.cast(pa.uint8())))
         for name, column in self._columns.items():
-            self._columns[name] = column.take(
-                places if isinstance(column, np.ndarray) else from_numpy(places)
-            )
+            as_its_own = places if isinstance(column, np.ndarray) else from_numpy(places)
+            self._columns[name] = column.take(as_its_own)
 
     def _names(self, numbers: np.ndarray, titles: Any, ranked: np.ndarray) -> Any:
         """Each title with its namespace's prefix, or empty unless it is `ranked`."""

@@ -60,10 +60,8 @@ def _with_ranks(lines: list[bytes], insisted: bool) -> ListLayout | None:
         lines = [line.replace(after_ranks.encode(), inner.encode()) for line in lines]
     if inner == " " and any(b" " in head for head in heads):
         inner = outer
-    rows = [
-        [name for field in split(line, outer, False)[1:] for name in split(field, inner, False)]
-        for line in lines
-    ]
+    fields = (split(line, outer, False)[1:] for line in lines)
+    rows = [[name for field in own for name in split(field, inner, False)] for own in fields]
     is_rank = (lambda text: are_numbers([text])) if worded else _DECIMAL.fullmatch
     ranks = min(len(list(takewhile(is_rank, row))) for row in rows)
     links = [name for row in rows for name in row[ranks:] if name]

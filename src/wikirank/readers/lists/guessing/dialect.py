@@ -1,20 +1,20 @@
 """Work out from its first lines how a list of links is written."""
 
 import io
+import re
 from collections import Counter
-from itertools import islice
+from itertools import islice, takewhile
+from typing import NamedTuple
 
 from wikirank.readers.lists import adjacency, columns, headers
 from wikirank.readers.lists.guessing import adjacency_forms, head_warnings, refusals
-from wikirank.readers.lists.guessing.declarations import declared
 from wikirank.readers.lists.guessing.edge_forms import choose_columns, is_regular
 from wikirank.readers.lists.guessing.separators import splitting
 from wikirank.readers.lists.guessing.sniffing import share
 from wikirank.readers.lists.headers import Rows, are_numbers, column
 from wikirank.readers.lists.layout import ListLayout
 from wikirank.readers.lists.lines import split
-from wikirank.readers.records import BadRecord, excerpt
-from wikirank.readers.remarks import UNDIRECTED, Remarks
+from wikirank.readers.records import UNDIRECTED, BadRecord, Remarks, excerpt
 from wikirank.settings import Settings
 
 _SAMPLE_LINES = 1000
@@ -22,6 +22,11 @@ _SAMPLE_LINES = 1000
 _SAME_WIDTH = 0.9
 #: A list's pages are numbers, which a file of vertices may name, if over this share of them are.
 _NUMBERED = 0.9
+_KONECT = re.compile(rb"%[ \t]*(sym|asym|bip)\b[^\n]*(?:\n%[ \t]*(\d+) +(\d+) +(\d+)\s*$)?", re.M)
+_UNDIRECTED = re.compile(
+    rb"^[#%]+\s*(kind:\s*|an?\s+|this is an?\s+)?((un)?weighted,?\s+|simple\s+)?undirected\b", re.I
+)
+_SNAP_COUNTS = re.compile(rb"#\s*Nodes:\s*(\d+),?\s+Edges:\s*(\d+)", re.IGNORECASE)
 
 
 def describe(head: bytes, format: str, settings: Settings) -> tuple[ListLayout, Remarks]:
@@ -165,3 +170,27 @@ def _describe_adjacency(lines: list[bytes], layout: ListLayout, remarks: Remarks
         remarks.notes.append(columns.weight_note("the number beside each link", False))
     elif layout["weighted"] and not weights:
         remarks.notes.append(columns.NO_WEIGHTS)
+
+
+class Declared(NamedTuple):
+    #: The comments show that this is a list of links.
+    is_graph: bool = False
+    undirected: bool = False
+    two_sides: bool = False
+    #: Pages and links.
+    counts: tuple[int, int] | None = None
+
+
+def declared(head: bytes) -> Declared:
+    lines = map(bytes.strip, head[: 1 << 14].split(b"\n"))
+    top = takewhile(lambda line: line[:1] in (b"", b"#", b"%"), lines)
+    comments = [line for line in top if line]
+    if konect := _KONECT.match(b"\n".join(comments)):
+        two_sides, counts = konect[1] == b"bip", None
+        if konect[2]:
+            links, left, right = map(int, konect.groups()[1:])
+            counts = (left + right if two_sides else left), links
+        return Declared(True, konect[1] != b"asym", two_sides, counts)
+    snap = next(filter(None, map(_SNAP_COUNTS.match, comments)), None)
+    counts = (int(snap[1]), int(snap[2])) if snap else None
+    return Declared(bool(snap), any(map(_UNDIRECTED.match, comments)), False, counts)

@@ -8,7 +8,7 @@ from wikirank.readers.lists.guessing.refusals import overlap
 from wikirank.readers.lists.guessing.sniffing import share
 from wikirank.readers.lists.headers import Rows, are_numbers, column
 from wikirank.readers.lists.layout import ListLayout
-from wikirank.readers.remarks import Remarks
+from wikirank.readers.records import Remarks
 from wikirank.settings import Settings
 
 _CLICK_TYPES = {b"link", b"external", b"other", b"redlink"}
@@ -31,9 +31,8 @@ def choose_columns(rows: Rows, layout: ListLayout, remarks: Remarks, settings: S
     layout["link_columns"] = [choice.source, choice.target]
     remarks.guessed = remarks.guessed and not (evident or choice.ends_named)
     if layout["link_columns"] != [0, 1] and not settings.columns:
-        remarks.notes.append(
-            f"links were read from column {choice.source + 1} to column {choice.target + 1}"
-        )
+        source, target = choice.source + 1, choice.target + 1
+        remarks.notes.append(f"links were read from column {source} to column {target}")
     direction = direction_column(rows, choice)
     if not (settings.directed or settings.undirected):
         if direction is not None:
@@ -101,13 +100,10 @@ def _choose_weights(
             remarks.notes.append(columns.NO_WEIGHTS)
         return
     where = columns.label(choice.weight, remarks.column_names)
+    may_be_weights = are_numbers(values[:50]) and set(values) != {b"1"}
     if layout["weighted"]:
         layout["weight_column"] = choice.weight
         layout["decimal_comma"] = any(map(_DECIMAL_COMMA.fullmatch, values))
         remarks.notes.append(columns.weight_note(where, True))
-    elif not layout["drop"] and (choice.weight_named or _may_be_weights(values)):
+    elif not layout["drop"] and (choice.weight_named or may_be_weights):
         remarks.notes.append(columns.weight_note(where, False))
-
-
-def _may_be_weights(values: list[bytes]) -> bool:
-    return are_numbers(values[:50]) and set(values) != {b"1"}

@@ -10,8 +10,7 @@ from wikirank.readers.lists.guessing.adjacency_forms import pages_follow
 from wikirank.readers.lists.guessing.sniffing import share
 from wikirank.readers.lists.headers import Rows, are_numbers, column
 from wikirank.readers.lists.layout import ListLayout
-from wikirank.readers.records import excerpt
-from wikirank.readers.remarks import Remarks
+from wikirank.readers.records import Remarks, excerpt
 
 #: So many rows that count up one by one look like numbered labels, not like links.
 _LONG_BLOCK = 900

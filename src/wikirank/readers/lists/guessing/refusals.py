@@ -8,8 +8,7 @@ from wikirank.readers.lists.guessing import head_warnings
 from wikirank.readers.lists.guessing.sniffing import share
 from wikirank.readers.lists.headers import DATE, Rows, are_numbers, column
 from wikirank.readers.lists.layout import ListLayout
-from wikirank.readers.records import excerpt
-from wikirank.readers.remarks import Remarks
+from wikirank.readers.records import Remarks, excerpt
 
 _INSIST = "If it does list links, add --format edges or --format adjacency."
 _LOG_LINE = re.compile(
@@ -47,9 +46,7 @@ def not_a_list(lines: list[bytes]) -> str | None:
 def judge_edges(lines: list[bytes], rows: Rows, layout: ListLayout, remarks: Remarks) -> None:
     """Add to the remarks. `rows` are the `lines` below the header, split."""
     source, target = layout["link_columns"]
-    pairs = list(zip(column(rows, source), column(rows, target), strict=True))
-    pairs = [pair for pair in pairs if all(pair)]
-    if not pairs:
+    if not (pairs := _pairs(rows, layout)):
         return
     if remarks.guessed:
         if share(pairs, lambda pair: pair[1] in _SIGNS) > 0.5:
@@ -58,18 +55,18 @@ def judge_edges(lines: list[bytes], rows: Rows, layout: ListLayout, remarks: Rem
                 "of links, name the source and the target with --columns."
             )
         elif not overlap(rows, source, target):
-            remarks.refusal = _what_else(lines, rows, pairs, layout, remarks)
+            remarks.refusal = _what_else(lines, rows, layout, remarks)
     head_warnings.about_edges(rows, pairs, layout, remarks)
 
 
-def _what_else(
-    lines: list[bytes],
-    rows: Rows,
-    pairs: list[tuple[bytes, bytes]],
-    layout: ListLayout,
-    remarks: Remarks,
-) -> str | None:
+def _pairs(rows: Rows, layout: ListLayout) -> list[tuple[bytes, bytes]]:
+    sources, targets = (column(rows, end) for end in layout["link_columns"])
+    return [pair for pair in zip(sources, targets, strict=True) if all(pair)]
+
+
+def _what_else(lines: list[bytes], rows: Rows, layout: ListLayout, remarks: Remarks) -> str | None:
     """What a table is whose targets are never sources, if that shows."""
+    pairs = _pairs(rows, layout)
     sources, targets = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
     names, width = remarks.column_names, layout["width"]
     choose = f"{columns.listed(names, width)} Name the source and the target with --columns."
@@ -90,9 +87,8 @@ def _what_else(
         return f"its second column holds weights, not a link's target. {choose}"
     if layout["separator"] != "\t" and _is_prose(lines):
         return f"unknown format: this looks like prose, starting {excerpt(lines[0])}. {_INSIST}"
-    if width > 2 and (
-        any(share(side, DATE.match) > 0.9 for side in (sources, targets)) or _other_ends(rows)
-    ):
+    has_dates = any(share(side, DATE.match) > 0.9 for side in (sources, targets))
+    if width > 2 and (has_dates or _other_ends(rows)):
         return f"its first columns do not look like links, as no target is a source. {choose}"
     if names and once_each and _ID_COLUMN.fullmatch(names[layout["link_columns"][0]]):
         return (
@@ -100,9 +96,8 @@ def _what_else(
             f"instead. {choose}"
         )
     if (names and width > 2 and len(pairs) <= 5) or _words_above_numbers(pairs):
-        remarks.warnings.append(
-            f"no target is ever a source, so these columns may not be links. {choose[:-1]}"
-        )
+        doubt = "no target is ever a source, so these columns may not be links"
+        remarks.warnings.append(f"{doubt}. {choose[:-1]}")
     return None
 
 
@@ -142,9 +137,7 @@ def vertices(rows: Rows, names: list[str]) -> str | None:
         return None
     if all(len(row) == 1 for row in rows):
         return "ids"
-    if (
-        all(map(bytes.isdigit, ids))
-        and share(column(rows, 1), lambda field: are_numbers([field])) < 0.5
-    ):
+    numbers = share(column(rows, 1), lambda field: are_numbers([field]))
+    if all(map(bytes.isdigit, ids)) and numbers < 0.5:
         return "labels"
     return "ids" if names and _ID_COLUMN.fullmatch(names[0]) else None

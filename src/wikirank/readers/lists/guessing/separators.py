@@ -8,8 +8,7 @@ from wikirank.readers.lists.guessing.sniffing import best_fit, share
 from wikirank.readers.lists.headers import are_numbers
 from wikirank.readers.lists.layout import ListLayout, plain_layout
 from wikirank.readers.lists.lines import all_quoted, data_lines, may_be_hash_name, split
-from wikirank.readers.records import Tally
-from wikirank.readers.remarks import Remarks
+from wikirank.readers.records import Remarks, Tally
 
 
 def splitting(
@@ -51,9 +50,8 @@ def _separator(lines: list[bytes]) -> str:
     # Judge by the lines that are split by something: a page may stand alone on its line.
     lines = [line for line in map(bytes.strip, lines) if re.search(rb"[\s,;|]", line)]
     spaced = [line.split() for line in lines]
-    numeric = [
-        line for line, row in zip(lines, spaced, strict=True) if row[1:] and are_numbers(row[:2])
-    ]
+    rows = zip(lines, spaced, strict=True)
+    numeric = [line for line, row in rows if row[1:] and are_numbers(row[:2])]
     if len(numeric) > len(lines) / 2:
         return "\t" if all(are_numbers(split(line, "\t", False)[:2]) for line in numeric) else " "
     if share(lines, lambda line: b"\t" in line) >= 0.5:

@@ -1,4 +1,4 @@
-"""Static HTML dumps, a folder or a tar of pages, as the lines that `readers.html.pages` reads.
+"""Static HTML dumps, a folder or a tar of pages, as the lines that `pages` reads.
 
 A tab follows the name, as a file's name may hold a colon.
 """
@@ -17,7 +17,7 @@ from wikirank.storage import File
 
 NOT_A_PAGE = "files: not a page"
 
-_MARKUP = re.compile(rb"\s*<(!doctype|!--|\?xml|html|head|body|div|meta|p)\b", re.IGNORECASE)
+MARKUP = re.compile(rb"\s*<(!doctype|!--|\?xml|html|head|body|div|meta|p)\b", re.IGNORECASE)
 _LINE_ENDS = bytes.maketrans(b"\r\n", b"  ")
 
 
@@ -29,10 +29,6 @@ def is_page_name(path: str) -> bool:
 def _base_name(path: str) -> str:
     # Windows' own paths have backslashes. Elsewhere a backslash can be part of a page's name.
     return path.replace(os.sep, "/").rpartition("/")[2]
-
-
-def is_markup(text: bytes) -> bool:
-    return _MARKUP.match(text) is not None
 
 
 def is_tar(head: bytes) -> bool:

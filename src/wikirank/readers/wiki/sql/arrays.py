@@ -12,8 +12,7 @@ import numpy as np
 from wikirank.readers.records import BadRecord, Layout, Tally
 from wikirank.readers.wiki.namespaces import ranked
 from wikirank.readers.wiki.sql import statements, tables
-from wikirank.readers.wiki.sql.meaning import LINKS_BY_ID, meaning_of
-from wikirank.readers.wiki.sql.tables import TableRows
+from wikirank.readers.wiki.sql.tables import LINKS_BY_ID, TableRows, meaning_of
 
 _WORD = 8
 _MOST_DIGITS = 2 * _WORD

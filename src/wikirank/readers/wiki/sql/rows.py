@@ -43,10 +43,8 @@ class RowParser:
         )
         # The second branch swallows the rest, so that the search cannot step over a bad row.
         self._usual = re.compile(rb"\(%b\)(?:,\s*|;\s*\Z)|(?s:.+)" % usual)
-        self._any = re.compile(
-            rb"\s*\(%b\)\s*([,;])" % b",".join([_ANY_VALUE] * len(columns)),
-            re.VERBOSE | re.IGNORECASE,
-        )
+        values = b",".join([_ANY_VALUE] * len(columns))
+        self._any = re.compile(rb"\s*\(%b\)\s*([,;])" % values, re.VERBOSE | re.IGNORECASE)
 
     def parse(self, data: bytes, start: int, limit: int) -> tuple[RowValues, int]:
         """Rows from the one at `start` on, and where they end: after a comma or a semicolon.

@@ -52,12 +52,8 @@ def describe(head: bytes) -> Layout:
     columns = _created_columns(creates[0]) if creates else listed
     if creates and not columns:
         raise BadRecord("CREATE TABLE is cut short; download the file again", creates[0].start())
-    return {
-        "name": name,
-        "columns": columns,
-        "row_columns": listed or columns,
-        "frame": _frame(head),
-    }
+    row_columns = listed or columns
+    return {"name": name, "columns": columns, "row_columns": row_columns, "frame": _frame(head)}
 
 
 def rows(

@@ -11,25 +11,23 @@ namespace 0 the prefix that `namespaces.prefix` gives.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from itertools import compress
 from string import whitespace
 from typing import Any, NamedTuple
 
+from wikirank.readers import records
 from wikirank.readers.records import BadRecord, Layout, Tally
 from wikirank.readers.wiki import namespaces
 from wikirank.readers.wiki.sql import statements
-from wikirank.readers.wiki.sql.meaning import (
-    TABLES,
-    WIKIDATA_ID,
-    WIKIDATA_PROPERTY,
-    Meaning,
-    meaning_of,
-)
 from wikirank.readers.wiki.sql.rows import RowParser, RowValues
 from wikirank.readers.wiki.sql.statements import is_complete as is_complete
 
+#: The property that holds a page's Wikidata id, and the form of its value.
+WIKIDATA_PROPERTY = b"wikibase_item"
+WIKIDATA_ID = "[Qq][1-9][0-9]{0,17}"
 #: The prefix of each ranked namespace, by its decimal number.
 Prefixes = dict[bytes, bytes]
 
@@ -37,8 +35,67 @@ _DATABASE = re.compile(rb"^-- Host: [^\n]*?Database: *([\w$-]+)", re.MULTILINE)
 _WIKIDATA_ID = re.compile(WIKIDATA_ID.encode())
 
 
+@dataclass(frozen=True)
+class Meaning:
+    """A row gives its `id` a title, a number, or both. The fields name columns."""
+
+    id: str
+    #: The namespace and the title. Together they make a name, which is empty if the namespace is
+    #: not ranked or the row has an `interwiki` prefix.
+    title: tuple[str, str] | None = None
+    interwiki: str | None = None
+    number: str | None = None
+    #: A property's name and value. Only rows with a Wikidata id count, and it is their number.
+    wikidata: tuple[str, str] | None = None
+    #: Rows whose namespace in such a column is not ranked are skipped, for this reason.
+    ranked_only: Mapping[str, str] = field(default_factory=dict)
+    #: The reason for which rows with an empty title are skipped, if they are.
+    untitled: str | None = None
+
+    @property
+    def texts(self) -> frozenset[str]:
+        title = self.title and self.title[1]
+        return frozenset(filter(None, [title, self.interwiki, *(self.wikidata or ())]))
+
+    @property
+    def numbers(self) -> frozenset[str]:
+        return frozenset([*self.required, *self.ranked_only]) - self.texts
+
+    @property
+    def required(self) -> list[str]:
+        """Older schemas lack the others."""
+        return list(filter(None, [self.id, *(self.title or self.wikidata or ()), self.number]))
+
+
+_FROM_ARTICLES = {"pl_from_namespace": records.NOT_FROM_ARTICLES}
+TABLES = {
+    "page": Meaning(
+        "page_id",
+        title=("page_namespace", "page_title"),
+        number="page_is_redirect",
+        ranked_only={"page_namespace": records.NOT_RANKED},
+        untitled="pages: invalid title",
+    ),
+    "pagelinks": Meaning(
+        "pl_from",
+        title=("pl_namespace", "pl_title"),
+        ranked_only=_FROM_ARTICLES | {"pl_namespace": records.OTHER_NAMESPACES},
+        untitled=records.UNTITLED_LINKS,
+    ),
+    "redirect": Meaning("rd_from", title=("rd_namespace", "rd_title"), interwiki="rd_interwiki"),
+    "linktarget": Meaning("lt_id", title=("lt_namespace", "lt_title")),
+    "page_props": Meaning("pp_page", wikidata=("pp_propname", "pp_value")),
+}
+#: `pagelinks` since 2024, whose titles have moved to `linktarget`.
+LINKS_BY_ID = Meaning("pl_from", number="pl_target_id", ranked_only=_FROM_ARTICLES)
+
+
+def meaning_of(layout: Layout) -> Meaning:
+    return LINKS_BY_ID if layout.get("needs_linktarget") else TABLES[layout["table"]]
+
+
 class TableRows(NamedTuple):
-    """Some rows as columns: each row's id, with its title, a number, or both. See `meaning`."""
+    """Some rows as columns: each row's id, with its title, a number, or both. See `Meaning`."""
 
     ids: Any
     titles: Any = None
@@ -117,12 +174,8 @@ def _interpreted(rows: RowValues, meaning: Meaning, prefixes: Prefixes, tally: T
 
 def _titles(numbers: list[bytes], titles: list[bytes], prefixes: Prefixes) -> list[bytes]:
     """Each title as a name, or b"" if it is empty or its namespace is not ranked."""
-    return _names(
-        [
-            prefixes[number] + title if title and number in prefixes else b""
-            for number, title in zip(numbers, titles, strict=True)
-        ]
-    )
+    rows = zip(map(prefixes.get, numbers), titles, strict=True)
+    return _names([b"" if not title or start is None else start + title for start, title in rows])
 
 
 def _keep(rows: RowValues, kept: list[bool], reason: str, tally: Tally) -> RowValues:

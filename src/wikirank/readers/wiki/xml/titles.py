@@ -79,9 +79,8 @@ class Titles:
         # Not the language: Simple English is in "en", yet there "en:" leads to another wiki.
         is_wikimedia = domain.startswith("wik") and is_interwiki(domain.removesuffix(".org"))
         self._own_prefix = subdomain if is_wikimedia and is_interwiki(subdomain) else None
-        self._first_letter = {
-            number: (first_letters or {}).get(str(number), first_letter) for number in ranked
-        }
+        given = first_letters or {}
+        self._first_letter = {number: given.get(str(number), first_letter) for number in ranked}
         self._dotted_i = language in _DOTTED_I_LANGUAGES
 
     def page(self, title: str, namespace: str = "") -> bytes | None:

@@ -13,10 +13,9 @@ import numpy as np
 from wikirank.errors import UsageError
 from wikirank.jobs.blocked.packing import positions
 from wikirank.jobs.tables import kinds, reading
-from wikirank.jobs.tables.lookup import run_starts
 from wikirank.jobs.tables.numbering import RANGE_SHIFT
 from wikirank.jobs.tables.records import DRIVER_KEY, MOST_KEYS, PackedProtocol
-from wikirank.jobs.tables.table import Table
+from wikirank.jobs.tables.table import Table, run_starts
 from wikirank.ranking import partition
 from wikirank.ranking.sparse import MOST_LINKS
 from wikirank.runners.request import Request

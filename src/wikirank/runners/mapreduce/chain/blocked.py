@@ -6,9 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from wikirank.jobs.blocked.naming import NamePagesJob
 from wikirank.jobs.blocked.packing import BuildBlocksJob, FindNumberedPagesJob
-from wikirank.jobs.blocked.pagerank import BlockedPageRankJob, plan_flags
+from wikirank.jobs.blocked.pagerank import BlockedPageRankJob, NamePagesJob, plan_flags
 from wikirank.jobs.blocked.version_1 import UpgradeBlocksJob
 from wikirank.jobs.framework import counters
 from wikirank.jobs.framework.counters import DANGLING_PAGES, LINKS, PAGES, SIDE_BYTES
@@ -85,9 +84,8 @@ class Blocked(Method):
         flags = [f"--pages={pages}"]
         if start and (total := self.start_total(numbered.counters, pages)):
             flags.append(f"--start-total={total!r}")
-        step = step_reading(
-            [numbered, joined], "build-blocks", BuildBlocksJob, flags=flags, files=files
-        )
+        jobs = [numbered, joined]
+        step = step_reading(jobs, "build-blocks", BuildBlocksJob, flags=flags, files=files)
         # The size sets the number of reducers. If every job has as many, each task finds all its
         # blocks in one file.
         self._size = (pages + links) * _BYTES_AN_ITEM

@@ -16,7 +16,7 @@ from wikirank.readers.source import Source
 from wikirank.runners.mapreduce.chain.journal import Journal
 from wikirank.runners.mapreduce.engine import JobResult, Step, step_reading
 from wikirank.runners.request import NO_START, Request
-from wikirank.storage.local import LocalStore
+from wikirank.storage import LocalStore
 
 #: Ends the name of a job that runs again once the blocks are chosen. What it skips counts then.
 DRAFT = "-draft"
@@ -103,10 +103,8 @@ class Method:
         """The job that read the file of --start, if there is one."""
         if self.request.start is None:
             return []
-        sources = [
-            Source(file, links.LAYOUT, text_bytes=file.size)
-            for file in LocalStore().find(str(self.request.start))
-        ]
+        files = LocalStore().find(str(self.request.start))
+        sources = [Source(file, links.LAYOUT, text_bytes=file.size) for file in files]
         size = sum(source.text_bytes for source in sources)
         flags = (*split_flags("links"), *flags)
         step = Step(name="read-start", job=job, flags=flags, sources=sources, input_bytes=size)

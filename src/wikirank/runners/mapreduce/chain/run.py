@@ -15,8 +15,7 @@ from wikirank.readers.records import Tally
 from wikirank.runners.mapreduce.chain import results
 from wikirank.runners.mapreduce.chain.journal import Journal
 from wikirank.runners.mapreduce.chain.method import DRAFT, Method
-from wikirank.runners.mapreduce.chain.shuffle_tip import shuffle_tip
-from wikirank.runners.mapreduce.chain.simple import Simple
+from wikirank.runners.mapreduce.chain.simple import Simple, shuffle_tip
 from wikirank.runners.mapreduce.engine import Engine, JobResult
 from wikirank.runners.request import Outcome, Request, sum_or_none
 
@@ -116,11 +115,8 @@ class Chain:
         for name in self.journal.jobs:
             phase = (phase for phase, starts in _PHASES.items() if name.startswith(starts))
             costs[next(phase, "preprocess")].append(self._cost(name))
-        return {
-            phase: _phase(costs[phase], driver_seconds.get(phase, 0.0))
-            for phase in ("preprocess", *_PHASES)
-            if phase in costs
-        }
+        phases = (phase for phase in ("preprocess", *_PHASES) if phase in costs)
+        return {phase: _phase(costs[phase], driver_seconds.get(phase, 0.0)) for phase in phases}
 
     def _pass(self, name: str) -> Pass:
         return Pass(**asdict(self.states[name]), **asdict(self._cost(name)))

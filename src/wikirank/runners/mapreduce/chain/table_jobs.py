@@ -158,6 +158,5 @@ def _flags(**switches: bool) -> list[str]:
 
 
 def _without_items() -> InputError:
-    return InputError(
-        "--by-wikidata: no page has a Wikidata id. Check the page_props table, or leave it out."
-    )
+    remedy = "Check the page_props table, or leave it out."
+    return InputError(f"--by-wikidata: no page has a Wikidata id. {remedy}")

@@ -9,7 +9,7 @@ from typing import Any
 
 from wikirank.jobs.framework.dumps import write_layouts
 from wikirank.jobs.framework.gather import GatherJob
-from wikirank.output.units import duration
+from wikirank.output.wording import duration
 from wikirank.runners.mapreduce.bundle import write_bundle
 from wikirank.runners.mapreduce.cluster.capacity import Capacity
 from wikirank.runners.mapreduce.cluster.input import ClusterInput

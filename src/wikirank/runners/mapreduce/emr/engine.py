@@ -12,14 +12,14 @@ from wikirank.errors import JobError
 from wikirank.jobs.framework.counters import Counters
 from wikirank.output.folder import write_whole
 from wikirank.output.record import Cost
-from wikirank.output.units import duration
-from wikirank.runners.mapreduce.cluster.counters import compresses_map_output, cost_from_counters
+from wikirank.output.wording import duration
+from wikirank.runners.mapreduce.cluster.client_log import compresses_map_output, cost_from_counters
 from wikirank.runners.mapreduce.cluster.input import INPUT_CHARACTERS
 from wikirank.runners.mapreduce.cluster.workspace import Workspace, run_id
-from wikirank.runners.mapreduce.emr import machines, plan, summaries
+from wikirank.runners.mapreduce.emr import machines, plan
 from wikirank.runners.mapreduce.emr.cluster import check_length
 from wikirank.runners.mapreduce.emr.launcher import make_launcher
-from wikirank.runners.mapreduce.emr.logs import StepLogs
+from wikirank.runners.mapreduce.emr.logs import StepLogs, check_summaries, read_summaries
 from wikirank.runners.mapreduce.engine import Engine, JobResult, Step
 from wikirank.runners.request import Request
 from wikirank.storage.s3 import AwsError
@@ -98,9 +98,8 @@ class EmrEngine(Engine):
         if not self._ledger.has_jobs:  # then a resumed run would upload everything anew
             self.remove(self._ledger.folders)
         causes = (error, error and error.__cause__)
-        refused = [
-            cause for cause in causes if isinstance(cause, AwsError) and cause.errno == errno.EPERM
-        ]
+        of_aws = (cause for cause in causes if isinstance(cause, AwsError))
+        refused = [cause for cause in of_aws if cause.errno == errno.EPERM]
         if refused and self._started:
             raise JobError(self._expiry_message(refused[0])) from None
 
@@ -115,7 +114,7 @@ class EmrEngine(Engine):
             runner.run()
             output = runner.get_output_dir().rstrip("/")
         logs, seconds = runner.finished[-1]
-        counters, size, parts = summaries.read(self._store, output)
+        counters, size, parts = read_summaries(self._store, output)
         job = Unchecked(logs, counters, time.time())
         cost = Cost(seconds=seconds, output_bytes=size, reducers=parts)
         if counted := self._checked_cost(step.name, job, cost):
@@ -218,7 +217,7 @@ class EmrEngine(Engine):
         if not (finished := job.logs.finished(self._store)):
             return None
         groups, printed = finished
-        summaries.check(name, job.summary, Counters.from_groups(groups), job.logs.folder)
+        check_summaries(name, job.summary, Counters.from_groups(groups), job.logs.folder)
         cost = cost_from_counters(groups, printed)
         # Hadoop also counts the summaries of an output that has nothing else.
         written = known.output_bytes and (cost.output_bytes or known.output_bytes)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from mrjob.fs.base import Filesystem
 
 from wikirank.runners.mapreduce.emr.account import Account
-from wikirank.storage.local import LocalStore
+from wikirank.storage import LocalStore
 
 
 class S3Files(Filesystem):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from operator import attrgetter
 from typing import Any
 
 from wikirank.runners.mapreduce.cluster.capacity import CONTAINER_MB, Capacity, Machine
@@ -16,12 +17,8 @@ _GIGABYTES_A_CORE = {"c": 2, "r": 8, "i": 7, "x": 8, "z": 8}
 _USUAL_GIGABYTES_A_CORE = 4
 # EMR gives YARN 70% or more of a machine's memory.
 _MEGABYTES_FOR_YARN_A_GIGABYTE = CONTAINER_MB // _USUAL_GIGABYTES_A_CORE
-_COUNTS = (
-    "InstanceCount",
-    "RequestedInstanceCount",
-    "TargetOnDemandCapacity",
-    "TargetSpotCapacity",
-)
+_COUNTS = ("InstanceCount", "RequestedInstanceCount")
+_COUNTS_OF_A_FLEET = ("TargetOnDemandCapacity", "TargetSpotCapacity")
 
 
 def listed(instances: Mapping[str, Any]) -> list[Any]:
@@ -37,7 +34,7 @@ def is_spot(group: Group) -> bool:
 
 
 def count_of(group: Group) -> int:
-    return sum(group.get(key, 0) for key in _COUNTS)
+    return sum(group.get(key, 0) for key in _COUNTS + _COUNTS_OF_A_FLEET)
 
 
 def types_of(group: Group) -> list[str]:
@@ -69,11 +66,9 @@ def capacity(instances: Mapping[str, Any], jobconf: Mapping[str, Any]) -> Capaci
     groups = worker_groups(instances) or listed(instances)
     if not groups or not all(map(types_of, groups)):
         return Capacity(_GUESSED_SLOTS)
-    nodes = [
-        min(map(_node, types_of(group)), key=lambda node: node.memory_mb)
-        for group in groups
-        for _ in range(count_of(group))
-    ]
+    nodes = []
+    for group in groups:
+        nodes += [min(map(_node, types_of(group)), key=attrgetter("memory_mb"))] * count_of(group)
     a_core = min((node.memory_mb // node.cores for node in nodes), default=0)
     return Capacity.of(nodes, max(CONTAINER_MB, a_core), jobconf)
 

@@ -44,9 +44,8 @@ class EmrRunner(EMRJobRunner):
             raise UsageError(f"{error}. Check the flags and your mrjob.conf.") from None
         opts = self._opts
         self.account = Account(opts)
-        self.cluster = Cluster(
-            self.account, opts["cluster_id"], opts["check_cluster_every"], opts["read_logs"]
-        )
+        poll_seconds = opts["check_cluster_every"]
+        self.cluster = Cluster(self.account, opts["cluster_id"], poll_seconds, opts["read_logs"])
         self.cluster_name: str = self._job_key
         self.spot = False
         #: Settings that yield to the user's configuration and to the job's own.
@@ -104,9 +103,8 @@ class EmrRunner(EMRJobRunner):
     def machines(self) -> dict[str, Any]:
         """The part of that request which says what is rented. It needs no folder on S3."""
         fleets = self._opts["instance_fleets"]
-        instances = (
-            {"InstanceFleets": fleets} if fleets else {"InstanceGroups": self._instance_groups()}
-        )
+        kind = "InstanceFleets" if fleets else "InstanceGroups"
+        instances = {kind: fleets or self._instance_groups()}
         return self._add_extra_cluster_params({"Instances": instances})
 
     def check(self) -> None:
@@ -164,9 +162,8 @@ class EmrRunner(EMRJobRunner):
                 log.info("The counters will be in %s", logs.folder)
 
     def _run_steps(self) -> None:
-        self.finished = [
-            self.cluster.run(step, self.reads_input) for step in self._steps_to_submit()
-        ]
+        steps = self._steps_to_submit()
+        self.finished = [self.cluster.run(step, self.reads_input) for step in steps]
 
     def counters(self) -> list[Groups]:
         """Those that have reached S3 by now."""
@@ -190,9 +187,8 @@ class EmrRunner(EMRJobRunner):
     def _fix_s3_tmp_and_log_uri_opts(self) -> None:
         """mrjob would list all the user's buckets here, so even a dry run would need AWS."""
         named = (self._opts["cloud_tmp_dir"], self._opts["cloud_log_dir"])
-        self._named_tmp, self._named_logs = (
-            folder and self._check_and_fix_s3_dir(folder) for folder in named
-        )
+        checked = (folder and self._check_and_fix_s3_dir(folder) for folder in named)
+        self._named_tmp, self._named_logs = checked
         self._opts["cloud_tmp_dir"] = ""
 
     def _use_folder(self, folder: str) -> None:
@@ -226,9 +222,8 @@ class EmrRunner(EMRJobRunner):
     def _jobconf_for_step(self, step_num: int) -> dict[str, Any]:
         jobconf = {**self.default_jobconf, **super()._jobconf_for_step(step_num)}
         # A raw newline may not survive EMR's API and its launcher. Hadoop expands this one itself.
-        return {
-            key: "${line.separator}" if value == "\n" else value for key, value in jobconf.items()
-        }
+        newlines = [key for key, value in jobconf.items() if value == "\n"]
+        return jobconf | dict.fromkeys(newlines, "${line.separator}")
 
     def _step_input_uris(self, step_num: int) -> list[str]:
         """mrjob names each file, and a hundred are more than a step can hold."""

@@ -12,7 +12,7 @@ from wikirank.errors import JobError
 from wikirank.jobs.framework.counters import Counters
 from wikirank.jobs.top_k import TopKJob
 from wikirank.runners.mapreduce.cluster.capacity import Capacity, Machine
-from wikirank.runners.mapreduce.cluster.counters import compresses_map_output, cost_from_counters
+from wikirank.runners.mapreduce.cluster.client_log import compresses_map_output, cost_from_counters
 from wikirank.runners.mapreduce.cluster.workspace import Workspace, run_id
 from wikirank.runners.mapreduce.engine import Engine, JobResult, Step, mrjob_flags
 from wikirank.runners.request import Request

@@ -12,7 +12,7 @@ from mrjob.hadoop import HadoopJobRunner, fully_qualify_hdfs_path
 from mrjob.logs.step import _interpret_hadoop_jar_command_stderr
 
 from wikirank.errors import InputError, JobError, UsageError, WikirankError
-from wikirank.runners.mapreduce.cluster import failures
+from wikirank.runners.mapreduce.cluster import client_log
 from wikirank.runners.mapreduce.cluster.capacity import Machine
 from wikirank.storage.hdfs import find_hadoop
 
@@ -52,9 +52,8 @@ class HadoopRunner(HadoopJobRunner):
 
     def _default_python_bin(self, local: bool = False) -> list[str]:
         """The cluster of scripts/with-hadoop is this machine, so our own Python is on its node."""
-        command: list[str] = super()._default_python_bin(
-            local or bool(os.environ.get("WIKIRANK_LOCAL_HADOOP"))
-        )
+        local = local or bool(os.environ.get("WIKIRANK_LOCAL_HADOOP"))
+        command: list[str] = super()._default_python_bin(local)
         return command
 
     def learn_from(self, other: "HadoopRunner") -> None:
@@ -114,7 +113,7 @@ class HadoopRunner(HadoopJobRunner):
             yield line
 
     def _job_number(self) -> str | None:
-        found = failures.JOB_NUMBER.search(self.printed)
+        found = client_log.JOB_NUMBER.search(self.printed)
         return found[1] if found else None
 
     def _kill_job(self) -> None:
@@ -136,12 +135,12 @@ class HadoopRunner(HadoopJobRunner):
 
     def _failure(self) -> WikirankError:
         number = self._job_number()
-        if number and not failures.is_told_in_full(self.printed):
+        if number and not client_log.is_told_in_full(self.printed):
             for stderr, log in self._task_errors(f"application_{number}"):
-                if error := failures.of_task(stderr, log, self.reads_input):
+                if error := client_log.of_task(stderr, log, self.reads_input):
                     return error
         logs = f"\nIts logs: yarn logs -applicationId application_{number}" if number else ""
-        error = failures.of_job(self.printed, self.reads_input, logs)
+        error = client_log.of_job(self.printed, self.reads_input, logs)
         if isinstance(error, InputError):
             return InputError(f"{', '.join(self._input_paths[:3])}: {error}")
         said = re.findall("ERROR .*", self.printed) or self.printed.splitlines() or ["no message"]

@@ -28,7 +28,7 @@ from wikirank.output.record import Cost
 from wikirank.readers.records import BadRecord, Tally
 from wikirank.readers.source import Source
 from wikirank.runners.mapreduce.local.shuffle import shuffle
-from wikirank.storage.choose import find_files
+from wikirank.storage import find_files
 from wikirank.system.machine import cores
 
 _MAX_SPLIT_BYTES = 64 << 20
@@ -82,13 +82,8 @@ class _SimulatedRunner(SimMRJobRunner):
         if self.keep_map_output:
             for number, path in enumerate(mapped):
                 shutil.copyfile(path, self.keep_map_output / f"map-{number:05d}")
-        sizes = shuffle(
-            mapped,
-            reducers,
-            partial(self._new_input, "reducer"),
-            bool(self._sort_values),
-            Path(self._get_local_tmp_dir()),
-        )
+        new_input, scratch = partial(self._new_input, "reducer"), Path(self._get_local_tmp_dir())
+        sizes = shuffle(mapped, reducers, new_input, bool(self._sort_values), scratch)
         self._run_tasks("reducer", [_Split()] * sizes.reducers)
         self._log_counters(step_num)
         self.cost = Cost(

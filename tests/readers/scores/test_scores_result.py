@@ -3,9 +3,9 @@
 import pytest
 
 from wikirank import InputError
-from wikirank.readers.scores.own import read_own
 from wikirank.readers.scores.ranks import read_run
-from wikirank.storage.choose import find_files
+from wikirank.readers.scores.result import read_own
+from wikirank.storage import find_files
 
 
 def own(path, content):
