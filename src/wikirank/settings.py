@@ -180,7 +180,7 @@ class Settings:
         valid = self.date is None or bool(re.fullmatch("[0-9]{8}", self.date))
         self._require("date", valid, "a dump's date as YYYYMMDD")
         numbers = self.namespaces or ()
-        valid = bool(numbers) and all(type(own) is int and 0 <= own < 2**31 for own in numbers)
+        valid = bool(numbers) and all(type(key) is int and 0 <= key < 2**31 for key in numbers)
         self._require("namespaces", valid, "numbers from 0 up, such as 0,14")
         object.__setattr__(self, "namespaces", tuple(sorted(set(numbers))))
 

@@ -74,8 +74,8 @@ def _as_graph(source: Any, settings: Settings) -> "GivenGraph | None":
     is_table = hasattr(type(source), "columns") or _is_arrow_stream(source)
     is_array = _is_a(source, "numpy", "ndarray") and _is_array_of_a_graph(source, settings)
     is_networkx = _is_a(source, "networkx", "Graph")
-    is_dict = isinstance(source, Mapping)
-    is_dict = is_dict and not (_is_keyed_by_links(source) or _is_keyed_by_files(source))
+    is_mapping = isinstance(source, Mapping)
+    is_dict = is_mapping and not (_is_keyed_by_links(source) or _is_keyed_by_files(source))
     is_sparse = "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(source)
     if not (is_table or is_array or is_networkx or is_dict or is_sparse):
         return None

@@ -5,7 +5,7 @@ import numpy as np
 from wikirank.compare.comparison import Comparison
 from wikirank.compare.sides import Side
 from wikirank.compare.topics import BYTE_TOPICS, Topic, phase_seconds
-from wikirank.output.record import distribution_positions
+from wikirank.output.results import distribution_positions
 from wikirank.report import axes, charts
 from wikirank.report.charts import Series
 from wikirank.report.markup import Html, document, folded, name, note, section, table, tag

@@ -48,8 +48,8 @@ def run(
     fresh = not folder.can_resume
     with folder.claimed(identity), kernels.announcing(progress.say):
         start_file = folder.work / "start.tsv" if start else None
-        places = folder.work, folder.results
-        request = Request(settings, inputs, teleport, *places, progress, start_file)
+        work, results = folder.work, folder.results
+        request = Request(settings, inputs, teleport, work, results, progress, start_file)
         try:
             if start and start_file:
                 start_file.write_bytes(start)

@@ -35,8 +35,8 @@ def identity_of(
     files = (source.file for source in inputs.sources)
     listed = ((os.path.basename(file.name), file.size, file.stamp) for file in files)
     shaping["the input"] = sorted(listed)
-    if len(inputs.wikis) > 1:
-        names = ([os.path.basename(own.file.name) for own in wiki.sources] for wiki in inputs.wikis)
+    if len(wikis := inputs.wikis) > 1:
+        names = ([os.path.basename(part.file.name) for part in wiki.sources] for wiki in wikis)
         shaping["the order of the wikis"] = list(map(min, names))
     return {name: _digest(json.dumps(value).encode()) for name, value in shaping.items()}
 

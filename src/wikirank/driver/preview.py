@@ -134,9 +134,9 @@ def _doubts(pages: list[Page], inputs: Inputs, settings: Settings, tally: Tally)
     listed = [(page.name, link) for page in pages for link in page.links]
     links = set(listed)
     sources, targets = {link[0] for link in links}, {link[1] for link in links}
-    names = targets.union(page.name for page in pages)
+    count, relaying = len(targets.union(page.name for page in pages)), len(sources & targets)
     tally = tally + Tally({DUPLICATE_LINKS: len(listed) - len(links)})
-    return about_graph(inputs, settings, len(names), len(links), len(sources & targets), tally)
+    return about_graph(inputs, settings, count, len(links), relaying=relaying, skipped=tally)
 
 
 def _aligned(rows: list[tuple[str, str]]) -> str:

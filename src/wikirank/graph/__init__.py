@@ -18,7 +18,8 @@ _MOST_COUNTING_THREADS = 4
 class Graph:
     """Pages numbered from 0, and the distinct links between them. `loading` makes one.
 
-    The links lie in stripes, by their target, so that threads can add up rank side by side.
+    The links lie in stripes, by their target, so that threads can add up rank side by side. A run
+    uses them up: see `take_stripes`.
     """
 
     names: Names

@@ -8,7 +8,8 @@ import pyarrow as pa
 
 from wikirank.graph import Graph
 from wikirank.graph.names import Names
-from wikirank.output.record import RankSummary, TopPage, distribution_positions
+from wikirank.output.record import TopPage
+from wikirank.output.results import RankSummary, distribution_positions
 from wikirank.ranking.vectors import Floats
 from wikirank.system.arrow import from_numpy
 from wikirank.system.machine import cores, in_threads

@@ -1,8 +1,6 @@
-"""The record of a run, which `run.json` holds, and the summaries of the ranks that go into it."""
+"""The record of a run: what `run.json` holds."""
 
 import json
-import math
-from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any, TypeVar
@@ -15,11 +13,6 @@ FORMAT_VERSION = 1
 RECORDED_TOP = 100
 
 T = TypeVar("T")
-BLOCKS_HEADER = (
-    b"block\tpages\tbest_page\tbest_rank\tfirst_page\tfirst_rank\tsecond_page\tsecond_rank\n"
-)
-
-_DISTRIBUTION_POINTS = 200
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -158,27 +151,3 @@ def _build(kind: type[T], stored: dict[str, Any]) -> T:
     """Leave out unknown keys: a release may add some without a new format version."""
     known = {entry.name for entry in fields(kind)}  # type: ignore[arg-type]
     return kind(**{key: value for key, value in stored.items() if key in known})
-
-
-@dataclass(frozen=True)
-class RankSummary:
-    """What the record says of the final ranks."""
-
-    top: list[TopPage]
-    next_rank: float | None
-    distribution: list[tuple[int, float]]
-
-
-def distribution_positions(pages: int) -> list[int]:
-    """Positions from 1 to `pages`, evenly spaced on a log scale."""
-    steps = range(_DISTRIBUTION_POINTS + 1)
-    return sorted({round(math.pow(pages, step / _DISTRIBUTION_POINTS)) for step in steps})
-
-
-def block_row(block: int, name_at: Callable[[int], bytes], ranks: Any) -> bytes:
-    """A block's row of blocks.tsv, from the ranks of its pages in order."""
-    best = min((ranks == ranks.max()).nonzero()[0].tolist(), key=name_at)
-    fields = [b"%d" % block, b"%d" % len(ranks)]
-    for page in (best, 0, 1):
-        fields += [name_at(page), b"%r" % float(ranks[page])] if page < len(ranks) else [b"", b""]
-    return b"\t".join(fields)

@@ -66,8 +66,8 @@ class Matrix:
 
         If `out` is `vector` and the matrix is lower triangular, that is forward substitution.
         """
-        shape = len(out), len(vector)
-        _kernels.csr_matvec(*shape, self.ends, self.columns, self.weights, vector, out)
+        height, width = len(out), len(vector)
+        _kernels.csr_matvec(height, width, self.ends, self.columns, self.weights, vector, out)
         return out
 
     def only(self, wanted: np.ndarray) -> "Matrix":

@@ -151,7 +151,7 @@ def named(name: str | None) -> Format:
 
 
 def choices() -> list[str]:
-    """What --format takes."""
+    """What --format takes, with the default first."""
     return ["auto", *(name for name, format in FORMATS.items() if format.is_offered)]
 
 

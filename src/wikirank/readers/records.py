@@ -42,7 +42,6 @@ SHARED_IDS = "ids: shared by several articles"
 NO_WIKIDATA_ID = "pages: no Wikidata id"
 LINKS_WITHOUT_WIKIDATA_ID = "links: from or to a page with no Wikidata id"
 SUPERSEDED = "pages: repeated (the newest counts)"
-UNDIRECTED = "it says that its links are undirected; --directed reads each one way only"
 
 
 class Page(NamedTuple):
@@ -85,9 +84,13 @@ def excerpt(text: bytes, length: int = 60) -> str:
     return repr(text[:length].decode(errors="replace") + ("..." if len(text) > length else ""))
 
 
+#: One of the `Remarks.notes`.
+UNDIRECTED = "it says that its links are undirected; --directed reads each one way only"
+
+
 @dataclass
 class Remarks:
-    """For the user, and for the check of the finished graph. Readers never see them."""
+    """What a file's first lines showed beyond its layout: for the user, and to check the graph."""
 
     #: The kind of file, where its layout's format does not say it, such as "gml".
     kind: str | None = None

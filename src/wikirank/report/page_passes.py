@@ -111,7 +111,7 @@ def pass_table(record: RunRecord) -> Html:
     for field, (label, show) in _COLUMNS.items():
         values = [getattr(pass_, field) for pass_ in record.passes]
         if any(value is not None for value in values):
-            columns.append([label, *("missing" if own is None else show(own) for own in values)])
+            columns.append([label, *("missing" if cell is None else show(cell) for cell in values)])
     headers, *rows = zip(*columns, strict=True)
     drawn = table(headers, wording.abridged(rows, _MOST_PASSES), text=())
     sentence = "The figures behind the charts. run.json holds all of them, unrounded."

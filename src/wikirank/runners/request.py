@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from wikirank.output.progress import Progress
-from wikirank.output.record import Pass, Phase, RankSummary
+from wikirank.output.record import Pass, Phase
+from wikirank.output.results import RankSummary
 from wikirank.ranking.partition import block_count, even_ends
 from wikirank.readers.block_sizes import block_ends
 from wikirank.readers.inputs import Inputs

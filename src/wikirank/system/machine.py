@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from functools import cache
-from os import getpid
 from pathlib import Path
 from typing import TypeVar
 
@@ -112,7 +111,7 @@ def in_threads(work: Callable[[A], B], items: Sequence[A]) -> list[B]:
         for place in places:
             results[place] = work(items[place])
 
-    helpers = [_pool(getpid()).submit(take_turns) for _ in range(min(cores(), len(items)) - 1)]
+    helpers = [_pool(os.getpid()).submit(take_turns) for _ in range(min(cores(), len(items)) - 1)]
     try:
         take_turns()
     finally:

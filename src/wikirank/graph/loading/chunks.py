@@ -68,7 +68,7 @@ class ChunkReader:
         unpacking_tally = Tally()  # another thread counts in it
         with closing(source.chunks(unpacking_tally, heard)) as chunks:
             for chunk in chunks:
-                work = partial(_counting, parse, chunk, source.layout, self.compiled)
+                work = partial(_with_tally, parse, chunk, source.layout, self.compiled)
                 future = self._executor.submit(work)
                 pending.append((future, offset, offset := offset + len(chunk)))
                 if len(pending) > 4 * cores():
@@ -112,6 +112,6 @@ def has_kernels(layout: Layout) -> bool:
     return layout["format"] in ("html", "sql")
 
 
-def _counting(parse: Parse[T], chunk: bytes, layout: Any, compiled: bool) -> tuple[T, Tally]:
+def _with_tally(parse: Parse[T], chunk: bytes, layout: Any, compiled: bool) -> tuple[T, Tally]:
     tally = Tally()
     return parse(chunk, layout, tally, compiled), tally

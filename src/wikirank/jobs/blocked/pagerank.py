@@ -1,7 +1,6 @@
-"""The jobs that send amounts from block to block: a pass, and the last job, which names pages."""
+"""One pass of blocked PageRank."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -10,12 +9,9 @@ from wikirank.jobs.framework import counters
 from wikirank.jobs.framework.combining import MAX_HELD
 from wikirank.jobs.framework.counters import PAGES, RANK_SUM, as_counter
 from wikirank.jobs.framework.passes import PassJob
-from wikirank.jobs.framework.protocols import FieldsProtocol
 from wikirank.jobs.tables.job import Received, Record, deal
-from wikirank.jobs.tables.numbering import ID_COLUMNS
 from wikirank.jobs.tables.records import Parts
 from wikirank.jobs.tables.table import Table
-from wikirank.output.record import block_row
 from wikirank.ranking.totals import Plan, Totals
 
 #: page, amount: what some of a block's pages get from other blocks.
@@ -128,28 +124,3 @@ class BlockedPageRankJob(FlowJob, PassJob):
 def plan_flags(plan: Plan) -> list[str]:
     keep = [] if plan.keep is None else [f"--keep={plan.keep}", f"--unit={plan.unit!r}"]
     return [*(f"--weight={weight!r}" for weight in plan.weights), *keep]
-
-
-class NamePagesJob(FlowJob):
-    """Write the rows of `simple.rows.DegreesJob`. What flows here is the number of links."""
-
-    OUTPUT_PROTOCOL: type = FieldsProtocol
-
-    def configure_args(self) -> None:
-        super().configure_args()
-        self.add_passthru_arg("--scale", type=float, default=1.0, help="makes the ranks sum to 1")
-
-    def outflow(self, key: int, address: Address) -> Table:
-        boundary = self.load_boundary(key, address)
-        return Table(page=boundary.targets, amount=boundary.links.counts)
-
-    def reduce_bucket(self, key: int, received: Received) -> Iterator[Any]:
-        address = self.address(key, received)
-        block, pages = self.load_block(key, address), self.load_pages(key, address)
-        ranks = self.load_ranks(key, address).values * self.options.scale
-        links_in = block.inner.counts + self.inflow(received, pages.rows).astype(int)
-        names = pages["name"].tolist()
-        columns = [ranks, links_in, block.boundary.degrees, *pages.only(*ID_COLUMNS).values()]
-        for name, *row in zip(names, *(column.tolist() for column in columns), strict=True):
-            yield name, [field if isinstance(field, bytes) else b"%r" % field for field in row]
-        yield counters.BLOCK_NOTE + block_row(key, names.__getitem__, ranks), []

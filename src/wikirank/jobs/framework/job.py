@@ -1,4 +1,4 @@
-"""What all jobs share: how they are launched, and how their counters and notes travel."""
+"""What all jobs share: how they are launched, and how their counters get to the driver."""
 
 import json
 import os
@@ -14,16 +14,8 @@ from mrjob.util import to_lines
 
 from wikirank.errors import InputError, WikirankError
 from wikirank.jobs.framework.counters import COUNTS, SKIPPED, SUMMARY
-from wikirank.jobs.framework.protocols import FieldsProtocol, GraphProtocol
+from wikirank.jobs.framework.protocols import FieldsProtocol
 from wikirank.readers.records import BadRecord, Tally
-
-#: Starts a note on a page, which most jobs pass over. A name, a kind and more fields follow.
-NOTE = b"\tpage "
-IDS = b"ids"  # and its page id, its Wikidata id's number, and perhaps its title
-START = b"start"  # and its rank in the file of --start
-
-Record = tuple[bytes, list[bytes]]
-
 
 if TYPE_CHECKING:
     from wikirank.readers.source import Source
@@ -163,21 +155,3 @@ class Job(MRJob):
 def _exit(message: str, status: int) -> None:
     print(f"{Path(sys.argv[0]).name}: {message}", file=sys.stderr)
     sys.exit(status)
-
-
-def ids_note(name: bytes, *ids: bytes) -> Record:
-    return NOTE + name, [IDS, *ids]
-
-
-class NotedGraphJob(Job):
-    """`mapper` gets a name and a Node, or for a note a name and a list of fields."""
-
-    INPUT_PROTOCOL: type = GraphProtocol
-
-    def mapper_records(self, read: Callable[[bytes], Any]) -> Iterator[Any]:
-        read_note = FieldsProtocol().read
-        for line in self.input_lines():
-            if line.startswith(NOTE):
-                yield read_note(line[len(NOTE) :].rstrip(b"\r\n"))
-            elif not line.startswith(b"\t"):
-                yield read(line.rstrip(b"\r\n"))

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from wikirank.jobs.framework.combining import MAX_HELD
-from wikirank.jobs.framework.job import IDS, NOTE, NotedGraphJob, Record
+from wikirank.jobs.framework.notes import IDS, NOTE, NotedGraphJob, Record
 from wikirank.jobs.framework.protocols import FieldsProtocol, Node
 from wikirank.readers.wiki import ties
 

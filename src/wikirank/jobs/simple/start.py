@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from wikirank.jobs.framework import counters
 from wikirank.jobs.framework.dumps import DumpJob
-from wikirank.jobs.framework.job import NOTE, START, NotedGraphJob, Record
+from wikirank.jobs.framework.notes import NOTE, START, NotedGraphJob, Record
 from wikirank.jobs.framework.protocols import GraphProtocol, Node
 from wikirank.readers.records import Page
 

@@ -12,20 +12,16 @@ from wikirank.jobs.framework.combining import MAX_HELD
 from wikirank.jobs.framework.protocols import Node
 from wikirank.jobs.pagerank import PageRankJob
 from wikirank.jobs.preprocess import OWN_RECORD, STUB, PreprocessJob, Record
+from wikirank.ranking.weights import page_shares
 from wikirank.readers.records import Page
 
 
 def weighted_links(targets: Iterable[bytes], weights: Sequence[float]) -> list[bytes]:
     """A Node's links, from weights at any scale. Those of a repeated link add up."""
-    import numpy as np  # late, as the driver imports this module for every run
-
-    from wikirank.ranking.weights import link_shares
-
-    (shares,) = link_shares([(np.zeros(len(weights), int), np.array(weights, float))], 1)
     summed = defaultdict(list)
-    for target, share in zip(targets, shares.tolist(), strict=True):
+    for target, share in zip(targets, page_shares(weights), strict=True):
         summed[target].append(share)
-    pairs = ((target, b"%r" % math.fsum(own)) for target, own in summed.items())
+    pairs = ((target, b"%r" % math.fsum(shares)) for target, shares in summed.items())
     return list(chain.from_iterable(pairs))
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from wikirank.jobs.framework.counters import DANGLING_PAGES, LINKS, PAGES
-from wikirank.jobs.framework.job import ids_note
+from wikirank.jobs.framework.notes import ids_note
 from wikirank.jobs.framework.protocols import FieldsProtocol
 from wikirank.jobs.simple.weighted import weighted_links
 from wikirank.jobs.tables import kinds

@@ -72,7 +72,7 @@ class MatchTitlesJob(_TitleJob):
         found, linked = received.table(kinds.RECORDS), received.table(kinds.LINKED_TITLES)
         numbering = NameLookup(dict.fromkeys([*found["title"].tolist(), *linked["title"].tolist()]))
         titles = texts(numbering.numbers)
-        found = self._counting(found.adding(number=numbering.rows_of(found["title"])))
+        found = self._winners(found.adding(number=numbering.rows_of(found["title"])))
         articles, is_article, is_redirect, leads_to = _classify(found, len(titles))
         self.skipped[records.REDIRECTS] += int(is_redirect.sum())
 
@@ -92,13 +92,13 @@ class MatchTitlesJob(_TitleJob):
             Table(handle=handles, leads_to=leads_to[asked]).take(is_open[asked]),
         )
 
-    def _counting(self, found: Table) -> Table:
+    def _winners(self, found: Table) -> Table:
         """The records that count, each with the ids that count for its title."""
         if not found.rows:
             return found
         self.skipped[records.SUPERSEDED] += found.rows - len(np.unique(found["number"]))
         is_article = found["is_redirect"] == 0
-        found = found.take(ties.counting_rows(found["number"], found.get("version"), is_article))
+        found = found.take(ties.winning_rows(found["number"], found.get("version"), is_article))
         numbers = found["number"]
         for name, ids in found.only("page_id", "item").items():
             found[name] = ties.greatest_by_key(numbers, ids, numbers.max() + 1)[numbers]

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from wikirank.jobs.framework.combining import Lists
 from wikirank.jobs.framework.dumps import DumpJob
-from wikirank.jobs.framework.job import Job, Record, ids_note
+from wikirank.jobs.framework.job import Job
+from wikirank.jobs.framework.notes import Record, ids_note
 from wikirank.jobs.wiki.titles import ARTICLE, EXISTS, REDIRECT, TitleSettler
 from wikirank.readers import records
 from wikirank.readers.wiki import ties
@@ -104,5 +105,5 @@ class SettleTitlesJob(TitleSettler):
         yield title, [ARTICLE] if record[0] == ARTICLE else record
 
     def reducer(self, title: bytes, values: Iterator[list[bytes]]) -> Iterator[Record]:
-        current = self.counting([[b"", *record] for record in values])
+        current = self.winners([[b"", *record] for record in values])
         yield (title, [EXISTS]) if current[0][0] == ARTICLE else self.redirect(title, current)

@@ -11,7 +11,8 @@ from itertools import compress
 from wikirank.jobs.framework.combining import Lists
 from wikirank.jobs.framework.counters import NEWLY_SETTLED, OPEN_REDIRECTS
 from wikirank.jobs.framework.dumps import DumpJob
-from wikirank.jobs.framework.job import Job, Record, ids_note
+from wikirank.jobs.framework.job import Job
+from wikirank.jobs.framework.notes import Record, ids_note
 from wikirank.readers import records
 from wikirank.readers.records import Page
 from wikirank.readers.wiki import ties
@@ -33,10 +34,10 @@ class TitleSettler(Job):
 
     COUNTERS = (OPEN_REDIRECTS,)
 
-    def counting(self, found: list[list[bytes]]) -> list[list[bytes]]:
+    def winners(self, found: list[list[bytes]]) -> list[list[bytes]]:
         """Records start with a version and a kind. Gives those that count, without the version."""
         self.skipped[records.SUPERSEDED] += len(found) - 1
-        counts = ties.counting([(version, kind == ARTICLE) for version, kind, *_ in found])
+        counts = ties.winners([(version, kind == ARTICLE) for version, kind, *_ in found])
         return [record[1:] for record in compress(found, counts)]
 
     def redirect(self, title: bytes, current: list[list[bytes]]) -> Record:
@@ -62,7 +63,7 @@ class TitlesJob(TitleSettler, DumpJob):
 
     def reducer(self, title: bytes, values: Iterator[list[bytes]]) -> Iterator[Record]:
         found = list(values)
-        current = self.counting([record for record in found if record[1] != _IDS])
+        current = self.winners([record for record in found if record[1] != _IDS])
         if current[0][0] == REDIRECT:
             yield self.redirect(title, current)
             return

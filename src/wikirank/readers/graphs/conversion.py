@@ -11,7 +11,6 @@ Both raise BadRecord for what they cannot read.
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import replace
-from functools import partial
 
 from wikirank.errors import InputError
 from wikirank.readers.formats import FORMATS
@@ -44,17 +43,14 @@ def with_tables(source: Source, tables: Tables, remarks: Remarks, settings: Sett
     layout = links.layout(settings.weighted)
     if remarks.kind in ("mtx", "edges"):  # which have a third column
         layout = layout | {"drop": settings.drop_edges}
-    blaming = partial(_blaming, tables, source, settings)
+
+    def blaming(tally: Tally) -> Iterator[LinkTable]:
+        try:
+            yield from tables(source, settings, tally)
+        except BadRecord as error:
+            raise InputError(f"{source.file.name}: {error.problem}") from None
+
     return replace(source, layout=layout, tables=blaming, remarks=remarks)
-
-
-def _blaming(
-    tables: Tables, source: Source, settings: Settings, tally: Tally
-) -> Iterator[LinkTable]:
-    try:
-        yield from tables(source, settings, tally)
-    except BadRecord as error:
-        raise InputError(f"{source.file.name}: {error.problem}") from None
 
 
 def numbered_lines(source: Source, tally: Tally) -> Iterator[tuple[int, bytes]]:

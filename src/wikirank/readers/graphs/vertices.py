@@ -4,13 +4,12 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
 from wikirank.errors import InputError
 from wikirank.readers.graphs.conversion import with_tables
 from wikirank.readers.link_table import LinkTable
 from wikirank.readers.lists import lines
-from wikirank.readers.lists.layout import ListLayout
 from wikirank.readers.records import BadRecord, Remarks, Tally
 from wikirank.readers.source import Source
 from wikirank.settings import Settings
@@ -68,8 +67,7 @@ class _Naming:
         self._files = files
 
     def links(self, source: Source, settings: Settings, tally: Tally) -> Iterator[LinkTable]:
-        layout = cast(ListLayout, source.layout)
-        return self._pages.tables(source, source.chunks(tally), layout, tally, 0)
+        return self._pages.tables(source, source.chunks(tally), source.layout, tally, 0)
 
     def pages(self, source: Source, settings: Settings, tally: Tally) -> Iterator[LinkTable]:
         if source is self._files[0]:
@@ -91,7 +89,7 @@ class _Naming:
 
 
 def _labels(source: Source) -> Iterator[tuple[bytes, bytes]]:
-    layout = cast(ListLayout, source.layout)
+    layout = source.layout
     names = [name.lower() for name in source.remarks.column_names]
     column = next((names.index(name) for name in _LABEL_COLUMNS if name in names), 1)
     tally = Tally()

@@ -49,8 +49,8 @@ class Inputs:
     @property
     def notes(self) -> list[str]:
         """What was guessed about the input, where another reading is as likely."""
-        noted = [source for source in self.sources if source.remarks.notes][:1]
-        notes = [f"{own.file.name}: {note}." for own in noted for note in own.remarks.notes]
+        noted = next((source for source in self.sources if source.remarks.notes), None)
+        notes = [f"{noted.file.name}: {note}." for note in noted.remarks.notes] if noted else []
         notes += filter(None, [formats.named(self.format).note])
         if any(source.layout.get("lacks_ids") for source in self.sources):
             notes.append("The export has no Wikidata ids. For them, add the table page_props.")

@@ -30,7 +30,7 @@ def graph_source(
     elif not whole and format == "auto":
         format = "edges"  # one endless line: reading it will name the limit
     layout, remarks = dialect.describe(head, format, settings)
-    return replace(source, layout=dict(layout), remarks=remarks)
+    return replace(source, layout=layout, remarks=remarks)
 
 
 def _graph_format(

@@ -84,7 +84,7 @@ def _combine(
     rules = formats.named(format).chosen_rules(settings.rules)
     _check_flags(sources, format, rules, settings)
     doubted = [source for source in sources if source.remarks.warnings][:_MOST_DOUBTED_FILES]
-    warnings = [f"{own.file.name}: {doubt}." for own in doubted for doubt in own.remarks.warnings]
+    warnings = [f"{part.file.name}: {text}." for part in doubted for text in part.remarks.warnings]
     found = wikis.group(sources, settings, skipped, warnings) if rules == "wiki" else []
     sources = [source for wiki in found for source in wiki.sources] or sources
     if settings.page_list:

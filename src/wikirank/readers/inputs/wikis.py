@@ -44,7 +44,7 @@ class Origin(NamedTuple):
 
     def difference(self, other: "Origin") -> tuple[str, str] | None:
         """The two wikis' names, if the files cannot be of one wiki."""
-        pairs = list(zip(self[:3], other[:3], strict=True))  # all but the dates
+        pairs = [(getattr(self, key), getattr(other, key)) for key in ("database", "host", "named")]
         if dump_names.is_wiki_name(self.name) and dump_names.is_wiki_name(other.name):
             pairs.append((self.name, other.name))
         return next((pair for pair in pairs if all(pair) and pair[0] != pair[1]), None)

@@ -1,8 +1,7 @@
 """Quoted CSV cells that hold line breaks. Readers want one row a line."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator
 
 from wikirank.readers.lists.layout import ListLayout
 from wikirank.readers.records import Tally
@@ -15,7 +14,7 @@ _LONGEST_CELL = 1 << 17
 _ALL_BUT_QUOTES_AND_BREAKS = bytes(set(range(256)) - set(b'"\n'))
 
 
-def is_csv(layout: Mapping[str, Any]) -> bool:
+def is_csv(layout: ListLayout) -> bool:
     return bool(layout.get("quoted")) and layout["separator"] not in " :"
 
 

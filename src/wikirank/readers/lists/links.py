@@ -13,11 +13,10 @@ from wikirank.readers.names import NAME_RULE, checked_name
 from wikirank.readers.records import Layout, Page, Tally
 
 LAYOUT: Layout = {"format": "links", "names_have_spaces": True}
-WEIGHTED_LAYOUT: Layout = LAYOUT | {"weighted": True}
 
 
 def layout(weighted: bool) -> Layout:
-    return WEIGHTED_LAYOUT if weighted else LAYOUT
+    return LAYOUT | {"weighted": True} if weighted else LAYOUT
 
 
 def read(chunk: bytes, layout: Layout, tally: Tally) -> Iterator[Page]:
@@ -59,7 +58,7 @@ def write_pairs(pairs: Iterable[Any], path: Path, weighted: bool = False) -> Non
         for number, pair in enumerate(pairs, 1):
             try:
                 file.write(_pair_line(pair, weighted))
-            except (TypeError, ValueError):
+            except (TypeError, ValueError, OverflowError):
                 if weighted:
                     third = f"A third item, the weight, must be {WEIGHT_RULE}."
                 else:

@@ -15,18 +15,18 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 
 
-def counting(records: Sequence[tuple[bytes, bool]]) -> list[bool]:
+def winners(records: Sequence[tuple[bytes, bool]]) -> list[bool]:
     """Which records of a title count, given each one's version and whether it is an article.
 
-    >>> counting([(b"2020", False), (b"2020", True), (b"2001", True)])
+    >>> winners([(b"2020", False), (b"2020", True), (b"2001", True)])
     [False, True, False]
     """
     best = max(records)
     return [record == best for record in records]
 
 
-def counting_rows(titles: Any, versions: Any, is_article: Any) -> Any:
-    """`counting` for all titles, which are numbered from 0. `versions` may be None."""
+def winning_rows(titles: Any, versions: Any, is_article: Any) -> Any:
+    """`winners` for all titles, which are numbered from 0. `versions` may be None."""
     import numpy as np
 
     counts = np.ones(len(titles), bool)

@@ -11,7 +11,7 @@ from wikirank.graph import Graph
 from wikirank.graph.links import Links, drained
 from wikirank.graph.names import Names
 from wikirank.graph.rows import RowGatherer
-from wikirank.output.record import BLOCKS_HEADER, block_row
+from wikirank.output.results import BLOCKS_HEADER, block_row
 from wikirank.ranking.partition import metis_blocks, random_block, require_metis
 from wikirank.ranking.vectors import Floats
 from wikirank.runners.memory.workers import Slice, Vectors

@@ -191,6 +191,7 @@ def test_any_title_in_any_spelling_and_layout():
     [
         *["(2,0)", "(2,0,'B',4)", "(2,0,'B)", "(NULL,0,'B')", "(2.5,0,'B')", "(2,0,B)"],
         *["(2,0,'B')(3,0,'C')", "0,'B')", "INSERT INTO linktarget VALUES (2,0,'B')"],
+        *[f"({2**63},0,'B')", f"({2**70},0,'B')"],
     ],
 )
 @pytest.mark.parametrize("between", [",", ",\n"])

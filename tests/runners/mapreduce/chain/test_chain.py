@@ -16,7 +16,7 @@ from wikirank.ranking import partition
 from wikirank.readers.inputs.finding import find_inputs
 from wikirank.runners.mapreduce.chain import method
 from wikirank.runners.mapreduce.chain.dry_run import planned_steps
-from wikirank.runners.mapreduce.chain.simple import shuffle_tip
+from wikirank.runners.mapreduce.chain.shuffle_tip import shuffle_tip
 from wikirank.runners.mapreduce.local.engine import LocalEngine
 from wikirank.settings import Settings
 

@@ -6,8 +6,8 @@ import pytest
 
 from wikirank.errors import JobError
 from wikirank.jobs.framework.counters import Counters
-from wikirank.runners.mapreduce.emr import logs
 from wikirank.runners.mapreduce.emr.logs import StepLogs
+from wikirank.runners.mapreduce.emr.summaries import check_summaries, read_summaries
 from wikirank.storage.s3 import S3Store
 
 CLIENT = b"2026-01-01 00:59:59,000 INFO org.apache.hadoop.mapreduce.Job (main): "
@@ -41,9 +41,9 @@ def test_a_log_that_cannot_be_read_is_missing(objects):
 def test_a_part_without_its_summary_is_an_error(objects):
     objects.write("s3://data/job/part-00000", b"a\t0.5\n")
     with pytest.raises(JobError, match="part-00000 does not end in its reducer's summary"):
-        logs.read_summaries(S3Store(), "s3://data/job")
+        read_summaries(S3Store(), "s3://data/job")
 
 
 def test_names_are_compared_as_hadoop_shows_them():
     ours = Counters({"pages": 0}, {"a, b": 1, "x" * 70: 2})
-    logs.check_summaries("job", ours, Counters({}, {"a; b": 1, "x" * 63: 2}), "logs")
+    check_summaries("job", ours, Counters({}, {"a; b": 1, "x" * 63: 2}), "logs")

@@ -26,6 +26,13 @@ def test_tasks_need_neither_wikirank_nor_mrjob_installed(bare_python):
     assert l1(result.ranks, iterated(sample_graph("course"), 1)) < 1e-14
 
 
+def test_simple_tasks_share_out_weights_without_numpy(bare_python):
+    links = [("a", "b", 3), ("a", "c", 1), ("b", "a", 1), ("c", "a", 1)]
+    settings = {"weighted": True, "iterations": 1, "damping": 0.5}
+    result = wikirank.rank(links, runner="local", python_bin=bare_python, **settings)
+    assert result["b"] == pytest.approx(0.5 / 3 + 0.5 * 0.75 / 3)
+
+
 @pytest.mark.slow
 def test_a_failed_task_shows_its_error_and_log_and_can_be_resumed(bare_python, tmp_path):
     settings = {"runner": "local", "iterations": 1, "output": tmp_path / "out"}

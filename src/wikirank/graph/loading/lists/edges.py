@@ -34,8 +34,8 @@ def parse(chunk: bytes, layout: ListLayout, tally: Tally, compiled: bool) -> Pie
 def _is_two_columns(chunk: bytes, layout: ListLayout) -> bool:
     """Also false if a header could pass for a link, as `0 1` would."""
     headers = (header.encode() for header in layout["headers"] if header[:1].isdigit())
-    plain = layout["width"] == 2 and layout["weight_column"] is None
-    plain = plain and max(layout["link_columns"]) == 1
+    are_first = max(layout["link_columns"]) == 1
+    plain = are_first and layout["width"] == 2 and layout["weight_column"] is None
     return plain and not any(header in chunk for header in headers)
 
 

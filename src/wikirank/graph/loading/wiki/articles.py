@@ -48,7 +48,7 @@ class Titles:
         tally: Tally,
     ) -> "Titles":
         """From the columns of the dump's records. Only redirects have `targets`, -1 for none."""
-        counts = ties.counting_rows(titles, versions, ~is_redirect)
+        counts = ties.winning_rows(titles, versions, ~is_redirect)
         is_article, redirects = counts & ~is_redirect, titles[counts & is_redirect]
         articles = _distinct(titles[is_article], count)
         redirect_count = len(_distinct(redirects, count))

@@ -85,8 +85,8 @@ class _Interpreter:
         is_numpy = isinstance(marks, np.ndarray)
         places = np.flatnonzero(marks if is_numpy else to_numpy(marks.cast(pa.uint8())))
         for name, column in self._columns.items():
-            as_its_own = places if isinstance(column, np.ndarray) else from_numpy(places)
-            self._columns[name] = column.take(as_its_own)
+            indices = places if isinstance(column, np.ndarray) else from_numpy(places)
+            self._columns[name] = column.take(indices)
 
     def _names(self, numbers: np.ndarray, titles: Any, ranked: np.ndarray) -> Any:
         """Each title with its namespace's prefix, or empty unless it is `ranked`."""

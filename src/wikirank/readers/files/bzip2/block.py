@@ -101,8 +101,8 @@ class Decoder(threading.local):
         if place == UNUSUAL:
             return UNUSUAL
         order = np.frombuffer(header.used_bytes.ljust(256), "<u8").astype(np.uint64)
-        tables = selectors, quick, codes
-        return bzip2_rows.read_rows(windows, place, end, *tables, order, self._rows, counts)
+        rows, read_rows = self._rows, bzip2_rows.read_rows
+        return read_rows(windows, place, end, selectors, quick, codes, order, rows, counts)
 
     def _restore_text(self, rows: int, counts: np.ndarray, origin: int) -> int:
         firsts = counts.cumsum(dtype=np.uint32) - counts

@@ -91,9 +91,7 @@ def _two_levels(lines: list[bytes], insisted: bool) -> ListLayout | None:
         if (outer == inner and not (quoted and b'"' in text)) or (outer != "\t" and b"\t" in text):
             continue
         if _splits_twice(lines, outer, inner, quoted, insisted):
-            layout = plain_layout("adjacency", outer)
-            layout.update({"between_links": inner, "quoted": quoted})
-            return layout
+            return plain_layout("adjacency", outer) | {"between_links": inner, "quoted": quoted}
     return None
 
 

@@ -9,7 +9,7 @@ from itertools import chain
 
 import numpy as np
 
-from wikirank.readers.records import BadRecord, Layout, Tally
+from wikirank.readers.records import Layout, Tally
 from wikirank.readers.wiki.namespaces import ranked
 from wikirank.readers.wiki.sql import statements, tables
 from wikirank.readers.wiki.sql.tables import LINKS_BY_ID, TableRows, meaning_of
@@ -30,19 +30,13 @@ def read_arrays(chunk: bytes, layout: Layout, tally: Tally) -> TableRows:
     if layout.get("needs_linktarget") and (links := read_links(chunk, layout, tally)):
         return TableRows(links[0], None, links[1])
     runs, meaning = list(tables.read_columns(chunk, layout, tally)), meaning_of(layout)
-    rows = TableRows(_integers([run.ids for run in runs]))
+    rows = TableRows(np.fromiter(map(int, chain.from_iterable(run.ids for run in runs)), np.int64))
     if meaning.title:
         rows = rows._replace(titles=[title for run in runs for title in run.titles])
     if meaning.number or meaning.wikidata:
-        rows = rows._replace(numbers=_integers([run.numbers for run in runs]))
+        numbers = chain.from_iterable(run.numbers for run in runs)
+        rows = rows._replace(numbers=np.fromiter(map(int, numbers), np.int64))
     return rows
-
-
-def _integers(runs: list[list[bytes]]) -> np.ndarray:
-    try:
-        return np.fromiter(map(int, chain.from_iterable(runs)), np.int64)
-    except (ValueError, OverflowError):
-        raise BadRecord("an id does not fit 64 bits; download or dump the table again") from None
 
 
 def read_links(chunk: bytes, layout: Layout, tally: Tally) -> tuple[np.ndarray, np.ndarray] | None:

@@ -13,7 +13,7 @@ from wikirank.readers.records import BadRecord, excerpt
 RowValues = dict[str, list[bytes]]
 
 _QUOTED = rb"[^'\\\n]*(?:\\.[^'\\\n]*)*"
-_USUAL_NUMBER = rb"(-?[0-9]+)"
+_USUAL_NUMBER = rb"(-?[0-9]{1,18})"
 _USUAL_TEXT = rb"(?:(?:_binary )?'(%b)'|NULL)" % _QUOTED
 _USUAL_OTHER = rb"(?:[-+.0-9e]+|'%b'|NULL|_binary '%b')" % (_QUOTED, _QUOTED)
 _ANY_VALUE = rb"""\s* (?:_[a-z0-9]+\s*)? (
@@ -96,9 +96,9 @@ class RowParser:
 
 def _number(literal: bytes, column: str, row: re.Match[bytes]) -> bytes:
     integer = _INTEGER.fullmatch({b"TRUE": b"1", b"FALSE": b"0"}.get(literal.upper(), literal))
-    if not integer:
+    if not integer or abs(int(integer[2])) >= 2**63:
         raise BadRecord(
-            f"{column} is not a whole number in the row {excerpt(row[0])}; "
+            f"{column} is not a whole number of 64 bits in the row {excerpt(row[0])}; "
             "download or dump the table again",
             row.start(),
         )

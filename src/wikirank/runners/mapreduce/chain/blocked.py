@@ -6,8 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from wikirank.jobs.blocked.naming import NamePagesJob
 from wikirank.jobs.blocked.packing import BuildBlocksJob, FindNumberedPagesJob
-from wikirank.jobs.blocked.pagerank import BlockedPageRankJob, NamePagesJob, plan_flags
+from wikirank.jobs.blocked.pagerank import BlockedPageRankJob, plan_flags
 from wikirank.jobs.blocked.version_1 import UpgradeBlocksJob
 from wikirank.jobs.framework import counters
 from wikirank.jobs.framework.counters import DANGLING_PAGES, LINKS, PAGES, SIDE_BYTES

@@ -8,8 +8,8 @@ from typing import Any
 
 from wikirank.errors import JobError
 from wikirank.jobs.framework.counters import BLOCK_NOTE
-from wikirank.output import record
-from wikirank.output.record import RECORDED_TOP, RankSummary, TopPage, distribution_positions
+from wikirank.output.record import RECORDED_TOP, TopPage
+from wikirank.output.results import BLOCKS_HEADER, RankSummary, distribution_positions
 from wikirank.runners.mapreduce.chain.method import RankedPages
 from wikirank.runners.mapreduce.sorting import sorted_lines
 from wikirank.runners.request import Request
@@ -38,7 +38,7 @@ def write(request: Request, ranked: RankedPages, pages: int) -> dict[str, Any]:
         lines = ranked.top() if ranked.top else islice(ranks, settings.top)
         top.writelines(line for line in lines if not line.startswith(b"\t"))
     if rows := sorted(writer.block_rows, key=lambda row: int(row[: row.index(b"\t")])):
-        (folder / "blocks.tsv").write_bytes(record.BLOCKS_HEADER + b"".join(rows))
+        (folder / "blocks.tsv").write_bytes(BLOCKS_HEADER + b"".join(rows))
     return asdict(writer.summary()) | {"relaying": writer.relaying}
 
 

@@ -15,7 +15,8 @@ from wikirank.readers.records import Tally
 from wikirank.runners.mapreduce.chain import results
 from wikirank.runners.mapreduce.chain.journal import Journal
 from wikirank.runners.mapreduce.chain.method import DRAFT, Method
-from wikirank.runners.mapreduce.chain.simple import Simple, shuffle_tip
+from wikirank.runners.mapreduce.chain.shuffle_tip import shuffle_tip
+from wikirank.runners.mapreduce.chain.simple import Simple
 from wikirank.runners.mapreduce.engine import Engine, JobResult
 from wikirank.runners.request import Outcome, Request, sum_or_none
 

@@ -9,22 +9,12 @@ from wikirank.jobs.simple.rows import DegreesJob
 from wikirank.jobs.simple.start import MatchStartJob, NoteStartJob, StartJob
 from wikirank.jobs.simple.weighted import WeightedPageRankJob
 from wikirank.jobs.top_k import TopKJob
-from wikirank.output.wording import size
 from wikirank.ranking.totals import Plan
-from wikirank.readers import formats
-from wikirank.readers.inputs import Inputs
 from wikirank.runners.mapreduce.chain import preprocessing
 from wikirank.runners.mapreduce.chain.journal import Journal
 from wikirank.runners.mapreduce.chain.method import Method, RankedPages
 from wikirank.runners.mapreduce.engine import JobResult, Step, step_reading
 from wikirank.runners.request import Request
-from wikirank.settings import Settings
-
-_LARGE_LINKS = 5_000_000
-
-#: The bytes that a pass shuffles for each link: see docs/benchmarks.md. A blocked pass shuffles
-#: less than this on a few tasks, and somewhat more on very many.
-_SIMPLE_BYTES, _BLOCKED_BYTES = 21, 1
 
 
 class Simple(Method):
@@ -66,15 +56,3 @@ class Simple(Method):
         step = step_reading(jobs, "degrees", DegreesJob, flags=flags)
         rows = self.output_of(jobs, step, "Counting each page's links")
         return RankedPages(rows, partial(self.journal.lines, top))
-
-
-def shuffle_tip(inputs: Inputs, settings: Settings) -> str | None:
-    links = inputs.text_bytes // formats.named(inputs.format).text_a_link
-    if settings.blocked or links < _LARGE_LINKS:
-        return None
-    return (
-        f"Tip: this input has roughly {links / 1e6:,.0f} million links. Each simple pass will "
-        f"shuffle about {size(links * _SIMPLE_BYTES)}. With --method gauss-seidel a pass would "
-        f"shuffle about {size(links * _BLOCKED_BYTES)}, a saving of "
-        f"{1 - _BLOCKED_BYTES / _SIMPLE_BYTES:.0%}, and converge to the same ranks."
-    )

@@ -19,7 +19,8 @@ from wikirank.runners.mapreduce.cluster.workspace import Workspace, run_id
 from wikirank.runners.mapreduce.emr import machines, plan
 from wikirank.runners.mapreduce.emr.cluster import check_length
 from wikirank.runners.mapreduce.emr.launcher import make_launcher
-from wikirank.runners.mapreduce.emr.logs import StepLogs, check_summaries, read_summaries
+from wikirank.runners.mapreduce.emr.logs import StepLogs
+from wikirank.runners.mapreduce.emr.summaries import check_summaries, read_summaries
 from wikirank.runners.mapreduce.engine import Engine, JobResult, Step
 from wikirank.runners.request import Request
 from wikirank.storage.s3 import AwsError

@@ -2,29 +2,22 @@
 
 mrjob sleeps 600 s after each step without looking for them, which is long enough for the cluster
 to shut down as idle (mrjob issue 1292). It then reports missing logs as a job without counters.
-So each part file ends in a summary of its counters, which is checked when the logs have come.
 """
 
 import gzip
 import re
 import zlib
-from collections import Counter
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 
 from mrjob.logs.step import _parse_step_syslog
 
-from wikirank.errors import JobError, WikirankError
-from wikirank.jobs.framework.counters import SUMMARY, Counters
+from wikirank.errors import WikirankError
 from wikirank.runners.mapreduce.cluster import client_log
-from wikirank.storage import File, Store
 from wikirank.storage.s3 import S3Store
 
 Groups = dict[str, dict[str, int]]
-# Hadoop cuts longer names.
-_NAME_LENGTH = 63
 
 
 @dataclass(frozen=True)
@@ -89,43 +82,3 @@ def _read(store: S3Store, pattern: str) -> Iterator[tuple[str, str]]:
                 data = stream.read()
             data = gzip.decompress(data) if file.name.endswith(".gz") else data
             yield file.name, data.decode(errors="replace")
-
-
-def read_summaries(store: Store, folder: str) -> tuple[Counters, int, int]:
-    """The counters, the output's size (0 if it is all summaries), and the number of its parts."""
-    listed = store.find(f"{folder}/part-*")
-    files = [file for file in listed if file.size]  # a reducer without input writes nothing
-    with ThreadPoolExecutor(8) as pool:
-        lines = list(pool.map(_summary, files))
-    size = sum(file.size for file in files)
-    return Counters.from_summaries(lines), size if size > sum(map(len, lines)) else 0, len(listed)
-
-
-def _summary(file: File) -> bytes:
-    tail = file.store.tail(file.name)
-    line = tail[tail.rfind(b"\n", 0, -1) + 1 :]
-    if not (line.startswith(SUMMARY) and line.endswith(b"\n")):
-        raise JobError(
-            f"{file.name} does not end in its reducer's summary, so it is cut short or compressed. "
-            "Leave mapreduce.output.fileoutputformat.compress off."
-        )
-    return line
-
-
-def check_summaries(name: str, summarised: Counters, counted: Counters, logs: str) -> None:
-    ours, hadoops = _as_hadoop_shows(summarised), _as_hadoop_shows(counted)
-    for counter in sorted(ours.keys() | hadoops):
-        if ours[counter] != hadoops[counter]:
-            raise JobError(
-                f"{name}: the part files give {ours[counter]:,} for {counter!r}, but Hadoop "
-                f"counted {hadoops[counter]:,} (see {logs}).\n"
-                "The ranks cannot be trusted. Start again with a new --output."
-            )
-
-
-def _as_hadoop_shows(counters: Counters) -> Counter[str]:
-    shown: Counter[str] = Counter()
-    for name, amount in (*counters.counts.items(), *counters.skipped.items()):
-        # mrjob replaces commas, which separate the fields of a task's report.
-        shown[name.replace(",", ";")[:_NAME_LENGTH].strip()] += amount
-    return shown

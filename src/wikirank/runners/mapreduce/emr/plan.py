@@ -15,7 +15,7 @@ from wikirank.readers.inputs.finding import find_inputs
 from wikirank.readers.records import Tally
 from wikirank.readers.source import Source
 from wikirank.runners.mapreduce.chain.dry_run import planned_steps
-from wikirank.runners.mapreduce.chain.simple import shuffle_tip
+from wikirank.runners.mapreduce.chain.shuffle_tip import shuffle_tip
 from wikirank.runners.mapreduce.cluster.staging import ENDINGS, Way
 from wikirank.runners.mapreduce.cluster.workspace import Workspace
 from wikirank.runners.mapreduce.emr import machines
@@ -61,7 +61,7 @@ def announcement(
 
 
 def _job_names(steps: list[Step]) -> list[str]:
-    names = [own.name if own.runs == "once" else f"{_pattern(own)} ({own.runs})" for own in steps]
+    names = [job.name if job.runs == "once" else f"{_pattern(job)} ({job.runs})" for job in steps]
     passes = [name for name in names if re.fullmatch(r"pass-\d+", name)]
     if len(passes) > 2:
         first = names.index(passes[0])
