@@ -112,6 +112,26 @@ def test_a_block_of_labels_names_the_pages(read, text):
         read(text[:-1] + "9")
 
 
+@pytest.mark.parametrize("first", [0, 1])
+def test_labels_may_follow_the_links(read, first):
+    a, b, c, d = range(first, first + 4)
+    links, labels = f"{a} {b} / {a} {c} / {b} {c} / {c} {a}", f"{a}→A / {b}→B / {c}→C / {d}→1984"
+    found = read(f"4 4 / {links} / {labels}")
+    assert (found.pages, found.links, found.warnings) == ({"A", "B", "C", "1984"}, ABC, "")
+    for text, problem in [
+        (f"4 5 / {links} / {labels}", "declares 5 links, but lists 4"),
+        (f"5 4 / {links} / {labels}", "declares 5 pages, but labels 4"),
+        (f"4 4 / {links} / {labels} / {a} {b}", "is among the labels"),
+    ]:
+        with pytest.raises(InputError, match=problem):
+            read(text)
+
+
+def test_a_labels_quotes_are_csvs_or_its_own(read):
+    found = read('''3 2 / 1 """Hi"" there" / 2 "Weird" Al / 3 "C" / 1 2 / 2 3''')
+    assert found.pages == {'"Hi" there', '"Weird" Al', "C"}
+
+
 def test_labelled_links_must_be_as_many_as_declared(read):
     with pytest.raises(InputError, match="declares 3 links, but lists 2"):
         read("2 3 / 1 A / 2 B / 1 2 / 2 1")

@@ -1,6 +1,10 @@
-"""A list with a block of labels: perhaps counts, then `number label` lines, then the links."""
+"""A list with a block of labels: perhaps counts, then `number label` lines, then the links.
+
+After counts, the labels may also follow the links.
+"""
 
 import io
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,9 +12,10 @@ from itertools import chain
 
 from wikirank.readers.graphs.numbered import NumberedPages
 from wikirank.readers.graphs.recognition import LABEL_LINE
+from wikirank.readers.graphs.trailing_labels import links_before_labels
 from wikirank.readers.link_table import LinkTable
 from wikirank.readers.lists.guessing import dialect
-from wikirank.readers.records import BadRecord, Remarks, Tally
+from wikirank.readers.records import BadRecord, Remarks, Tally, excerpt
 from wikirank.readers.source import Source
 from wikirank.settings import Settings
 
@@ -19,12 +24,23 @@ _COUNTS = re.compile(rb"(\d{1,18})(?:[\s,;]+(\d{1,18}))?")
 
 
 def describe(source: Source, head: bytes, settings: Settings) -> Remarks:
-    return Remarks(notes=["its first lines were read as labels, which name the pages"])
+    which = "last" if links_before_labels(source, head) else "first"
+    return Remarks(notes=[f"its {which} lines were read as labels, which name the pages"])
 
 
 def tables(source: Source, settings: Settings, tally: Tally) -> Iterator[LinkTable]:
-    chunks = source.chunks(tally)
-    counts, labels, offset, rest = _labels(chunks)
+    chunks: Iterator[bytes] = source.chunks(tally)
+    head = next(chunks, b"")
+    if span := links_before_labels(source, head):
+        offset, end = span
+        after = _between(source.chunks(Tally()), end, math.inf)
+        counts, labels, _, stray = _labels(chain([head[:offset]], after))
+        if stray:
+            raise BadRecord(f"{excerpt(stray.splitlines()[0])} is among the labels. {_REMEDY}")
+        chunks = _between(chain([head], chunks), offset, end)
+        rest = next(chunks)
+    else:
+        counts, labels, offset, rest = _labels(chain([head], chunks))
     if counts and int(counts[1]) != len(labels):
         raise BadRecord(f"it declares {int(counts[1])} pages, but labels {len(labels)}. {_REMEDY}")
     pages = NumberedPages([label[0] for label in labels], [label[1] for label in labels])
@@ -45,6 +61,20 @@ def tables(source: Source, settings: Settings, tally: Tally) -> Iterator[LinkTab
         raise BadRecord(f"it declares {int(counts[2]):,} links, but lists {listed:,}. {_REMEDY}")
 
 
+def _unquoted(label: bytes) -> bytes:
+    """As in CSV. Other quotes are part of the label."""
+    quoted = re.fullmatch(rb'"((?:[^"]|"")*)"', label)
+    return quoted[1].replace(b'""', b'"') if quoted else label
+
+
+def _between(chunks: Iterator[bytes], start: int, end: float) -> Iterator[bytes]:
+    offset = 0
+    for chunk in chunks:
+        if part := chunk[max(start - offset, 0) : int(max(min(end - offset, len(chunk)), 0))]:
+            yield part
+        offset += len(chunk)
+
+
 def _labels(
     chunks: Iterator[bytes],
 ) -> tuple[re.Match[bytes] | None, list[tuple[bytes, bytes]], int, bytes]:
@@ -61,7 +91,7 @@ def _labels(
                 expected and re.fullmatch(rb"(?:n\s+)?(\d+)[\s,;]*(.*)", text)
             )
             if label:
-                labels.append((label[1], label[2].removeprefix(b'"').removesuffix(b'"')))
+                labels.append((label[1], _unquoted(label[2])))
             elif not (labels or counts) and (found := _COUNTS.fullmatch(text)):
                 counts = found
             elif text[:1] not in b"#%":

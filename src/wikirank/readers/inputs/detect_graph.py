@@ -6,6 +6,7 @@ from dataclasses import replace
 from wikirank.readers import formats
 from wikirank.readers.graphs import recognition
 from wikirank.readers.graphs.conversion import converted
+from wikirank.readers.graphs.trailing_labels import links_before_labels
 from wikirank.readers.lists.guessing import dialect
 from wikirank.readers.records import BadRecord
 from wikirank.readers.source import Source
@@ -46,4 +47,5 @@ def _graph_format(
     recognition.refuse_unread(head)
     if settings.columns or settings.header or settings.drop_edges:  # these speak of a list
         return None
-    return recognition.shaped_format(head, whole, source.file.name)
+    shaped = recognition.shaped_format(head, whole, source.file.name)
+    return shaped or ("labelled" if links_before_labels(source, head) else None)
