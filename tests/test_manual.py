@@ -3,6 +3,7 @@
 import re
 import shlex
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -37,6 +38,19 @@ def test_the_walk_through_shows_the_real_records():
         assert {f"{job}/{path.name}" for path in records} <= shown.keys()
     links = [line.split() for line in Path("links.txt").read_text().splitlines()]
     assert l1(results(Path("walk"))[0], iterated(links, 2, damping=0.5)) < 1e-15
+
+
+def test_the_example_of_a_prepared_graph(capsys, monkeypatch):
+    text = (ROOT / "docs/graphs.md").read_text(encoding="utf-8")
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    monkeypatch.setenv("TERM", "dumb")
+    printed = []
+    for command in re.findall(r"^    wikirank (.*)", text, re.M):
+        assert main(shlex.split(command)) == 0
+        printed.append(capsys.readouterr().out)
+    assert blocks("graphs.md", "text") == ["\n".join(printed[2:])]
+    exec(*blocks("graphs.md", "python"), {})
+    assert "error_bound" in capsys.readouterr().out
 
 
 def test_the_python_example(capsys):

@@ -1,5 +1,8 @@
 """Real dumps and graphs, against ranks that others have published or computed."""
 
+import csv
+import gzip
+
 import pytest
 from graphs import l1, read_ranks
 
@@ -88,3 +91,25 @@ def test_a_web_crawl(real_data, settings, most_passes):
     assert (result.pages, result.links) == (325_557, 3_216_152)
     assert l1(result.ranks, expected) <= result.error_bound <= settings["tolerance"]
     assert len(result.passes) <= most_passes
+
+
+def test_english_wikipedia_of_2002_reversed_and_personalised(real_data, tmp_path):
+    folder = real_data / "graphs/enwiki-2002"
+    graph = wikirank.load(wikirank.load(folder / "graph.txt.gz").save(tmp_path / "graph"))
+    assert (len(graph), graph.links().num_rows, graph.warnings) == (32_689, 223_705, ())
+
+    def furthest(ranks, name):
+        """The published ranks have ten decimals, and leave out the zeros."""
+        with gzip.open(folder / name, "rt", encoding="utf-8") as lines:
+            published = {label: float(rank) for _, label, rank in csv.reader(lines, delimiter="\t")}
+        assert published.keys() <= set(graph.pages()["name"].to_pylist())
+        return max(
+            abs(ranks.get(page, 0) - published.get(page, 0)) for page in {*ranks, *published}
+        )
+
+    assert furthest(graph.reversed().rank(tolerance=1e-12).ranks, "reversed-ranks.tsv.gz") < 1e-10
+    ranks = graph.rank(personalize="1", tolerance=1e-12).ranks
+    assert furthest(ranks, "ranks-from-page-1.tsv.gz") < 1e-10
+    rows = graph.related("1", len(graph), 1e-12).to_pylist()
+    related = {row["page"]: row["rank"] for row in rows} | {"1": ranks["1"]}
+    assert furthest(related, "ranks-from-page-1.tsv.gz") < 1e-10

@@ -9,9 +9,10 @@ from wikirank.system.version import __version__ as __version__
 # Not from `typing`: Ctrl-C is handled only once this module has loaded, so it imports little.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from wikirank.api import Pass, Result, rank
+    from wikirank.api import Graph, Pass, Result, load, rank
 
 __all__ = [
+    "Graph",
     "InputError",
     "JobError",
     "Pass",
@@ -19,6 +20,7 @@ __all__ = [
     "UsageError",
     "WikirankError",
     "WikirankWarning",
+    "load",
     "rank",
 ]
 

@@ -6,7 +6,7 @@ import os
 import sys
 from importlib import import_module
 
-_SUBCOMMANDS = ("compare", "report")
+_SUBCOMMANDS = ("prepare", "related", "explain", "compare", "report")
 _INTERRUPTED = 130
 
 

@@ -21,8 +21,12 @@ EXCHANGES = ("collective", "root")
 EXPORTS = ("csv", "parquet", "jsonl")
 
 DEFAULT_ITERATIONS = 10
-#: What --wiki means unless the user says otherwise.
-WIKI_RUNNER, WIKI_TOLERANCE = "memory", 1e-9
+DEFAULT_DAMPING = 0.85
+#: How a downloaded wiki or a prepared graph is ranked, unless the user says otherwise.
+CONVERGED = {"runner": "memory", "tolerance": 1e-9}
+RELATED_TOLERANCE = 1e-6
+#: So many related pages, or links that explain a rank, are listed by default.
+SHOWN_ROWS = 20
 #: Below this, rounding in float64 keeps the error bound from getting there.
 LEAST_TOLERANCE = 1e-14
 
@@ -50,6 +54,13 @@ RUNNER_SETTINGS = {
     "region": ("emr",),
     "spot": ("emr",),
 }
+#: The settings that say how the input is read. A prepared graph has been read already.
+READING_SETTINGS = (
+    *("format", "rules", "separator", "header", "page_list", "drop_edges", "columns", "weighted"),
+    *("undirected", "directed", "wiki", "date", "mirror", "namespaces", "by_wikidata"),
+)
+#: The settings that need the whole graph at hand.
+GRAPH_SETTINGS = ("reverse", "exclude", "exclude_matching", "only", "skip_unknown")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,10 +89,17 @@ class Settings:
     namespaces: tuple[int, ...] = (0,)
     by_wikidata: bool = False
 
+    reverse: bool = False
+    #: Pages, or a single text that is a page or the path of a file of them.
+    exclude: Sequence[str] | str | None = None
+    exclude_matching: str | None = None
+    only: Sequence[str] | str | None = None
+    skip_unknown: bool = False
+
     iterations: int | None = None
     tolerance: float | None = None
     residual: float | None = None
-    damping: float = 0.85
+    damping: float = DEFAULT_DAMPING
     top: int = 100
     #: Pages, pages with weights, or the path of a file of them.
     personalize: Sequence[str] | Mapping[str, float] | str | None = None
@@ -113,6 +131,8 @@ class Settings:
             object.__setattr__(self, field.name, _plain(getattr(self, field.name)))
         for name in ("columns", "wiki", "namespaces"):
             object.__setattr__(self, name, _listed(getattr(self, name)))
+        for name in ("exclude", "only"):
+            object.__setattr__(self, name, as_pages(getattr(self, name)))
         if self.date is not None:
             object.__setattr__(self, "date", str(self.date).replace("-", ""))
         self._check_values()
@@ -120,14 +140,17 @@ class Settings:
         self._check_combinations()
 
     @classmethod
-    def from_given(cls, given: Mapping[str, Any]) -> "Settings":
-        """From only the settings that the user gave, so that --wiki can choose the others."""
-        chosen: dict[str, Any] = {}
-        if given.get("wiki"):
-            chosen["runner"] = WIKI_RUNNER
+    def from_given(cls, given: Mapping[str, Any], is_prepared: bool = False) -> "Settings":
+        """From only the settings that the user gave, so that the input can choose the others."""
+        if is_prepared or given.get("wiki"):
+            given = {"runner": CONVERGED["runner"], **given}
             if all(given.get(name) is None for name in ("iterations", "tolerance", "residual")):
-                given = {**given, "tolerance": WIKI_TOLERANCE}
-        return cls(**chosen | dict(given))
+                given["tolerance"] = CONVERGED["tolerance"]
+        return cls(**given)
+
+    @property
+    def names_pages(self) -> bool:
+        return any(getattr(self, name) is not None for name in ("personalize", "exclude", "only"))
 
     @property
     def blocked(self) -> bool:
@@ -153,6 +176,8 @@ class Settings:
             self._require(name, valid, f"at least {LEAST_TOLERANCE:g}")
         valid = self.personalize is None or isinstance(self.personalize, Iterable)
         self._require("personalize", valid, "a list of pages, a mapping of weights, or a file")
+        if (pattern := self.exclude_matching) is not None:
+            self._require("exclude_matching", _is_pattern(pattern), "a regular expression")
         if self.python_bin is not None:
             self._require("python_bin", _is_command(self.python_bin), "a command")
         if (drop := self.drop_edges) is not None:
@@ -216,6 +241,16 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
+def as_pages(value: Any) -> tuple[str, ...] | str | None:
+    """Names, from a page or any collection of pages. One text stays, as it may be a path."""
+    if (value := _plain(value)) is None or isinstance(value, str):
+        return value
+    if hasattr(value, "to_pylist"):  # an Arrow column
+        value = value.to_pylist()
+    pages = value if isinstance(value, Iterable) and not isinstance(value, bytes) else [value]
+    return tuple(page.decode() if isinstance(page, bytes) else str(page) for page in pages)
+
+
 def _plain(value: Any) -> Any:
     """Paths and NumPy's numbers as Python's own, which can be put in flags and in JSON."""
     if isinstance(value, os.PathLike):
@@ -246,6 +281,13 @@ def _is_command(text: str) -> bool:
     try:
         return os.path.exists(text) or bool(shlex.split(text))
     except ValueError:
+        return False
+
+
+def _is_pattern(text: str) -> bool:
+    try:
+        return isinstance(text, str) and bool(re.compile(text))
+    except (re.error, OverflowError, RecursionError):
         return False
 
 

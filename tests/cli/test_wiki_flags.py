@@ -6,6 +6,7 @@ import pytest
 from command import results
 from graphs import SAMPLE, converged, l1, sample_graph
 from mirror import serving
+from wiki_dumps import Model
 
 import wikirank
 from wikirank.run import main
@@ -39,6 +40,21 @@ def test_it_says_what_it_chose(wiki, flags, said, capsys, tmp_path):
     assert "bundled" not in err
     (named,) = results(tmp_path / "out")[1]["wikis"]
     assert (named["name"], named["date"]) == ("samplewiki", "20240501")
+
+
+def test_a_download_can_be_prepared_or_asked(tmp_path, monkeypatch, capsys):
+    model = Model(1)
+    with serving(tmp_path / "cache", monkeypatch) as mirror:
+        mirror.publish("dewiki", model.date, model.tables())
+        wiki, page = ["--wiki", "dewiki", "--mirror", mirror.url], next(iter(model.graph()))
+        assert main(["explain", *wiki, page]) == 0
+        assert f"{page} has the rank" in capsys.readouterr().err
+        assert main(["prepare", *wiki, "--output", str(tmp_path / "graph")]) == 0
+    rows = wikirank.load(tmp_path / "graph").pages().to_pylist()
+    ids = {row["name"]: row["wikidata_id"] for row in rows}
+    assert ids == dict(model.graph().nodes("wikidata_id"))
+    wikirank.rank(tmp_path / "graph", output=tmp_path / "out")
+    assert results(tmp_path / "out")[1]["wikis"][0]["date"] == model.date
 
 
 def test_the_api_needs_no_source(wiki):

@@ -63,6 +63,10 @@ def test_stripes_are_scipys_matrix(compiled, weighted, pages, monkeypatch):
         stripe.add_shares(shares, sums[stripe.pages])
         stripe.count_sources(out_degrees)
     assert np.allclose(sums, matrix @ shares, rtol=1e-13, atol=0)
+    several, their_sums = rng.random((pages, 5)), np.zeros((pages, 5))
+    for stripe in stripes:
+        stripe.add_shares(several, their_sums[stripe.pages])
+    assert np.allclose(their_sums, matrix @ several, rtol=1e-13, atol=0)
     assert np.array_equal(out_degrees, np.bincount(matrix.indices, minlength=pages))
     in_degrees = np.concatenate([stripe.in_degrees() for stripe in stripes])
     assert np.array_equal(in_degrees, np.diff(matrix.indptr))

@@ -1,4 +1,4 @@
-"""The settings of `wikirank.rank` as typed keywords, so that editors complete and check them."""
+"""The settings of `rank` and `load` as typed keywords, so that editors complete and check them."""
 
 import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -7,10 +7,8 @@ from typing import Any, Literal, TypedDict
 PathLike = str | os.PathLike[str]
 
 
-class Keywords(TypedDict, total=False):
-    """One for each field of `Settings`, but `preview`. docs/usage.md and python.md explain them."""
-
-    runner: Literal["inline", "local", "hadoop", "emr", "memory", "mpi"]
+class LoadKeywords(TypedDict, total=False):
+    """From the source to its graph. docs/usage.md and python.md explain them."""
 
     format: str
     rules: Literal["course", "wiki"] | None
@@ -30,6 +28,19 @@ class Keywords(TypedDict, total=False):
     mirror: str | None
     namespaces: Sequence[int] | str
     by_wikidata: bool
+
+    reverse: bool
+    #: A page, pages or a file.
+    exclude: PathLike | Iterable[Hashable] | int | None
+    exclude_matching: str | None
+    only: PathLike | Iterable[Hashable] | int | None
+    skip_unknown: bool
+
+
+class Keywords(LoadKeywords, total=False):
+    """One for each field of `Settings`, but `preview`."""
+
+    runner: Literal["inline", "local", "hadoop", "emr", "memory", "mpi"]
 
     iterations: int | None
     tolerance: float | None

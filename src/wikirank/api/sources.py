@@ -12,18 +12,39 @@ from typing import TYPE_CHECKING, Any
 
 from wikirank.api.keys import Keys, names_of
 from wikirank.api.result import Result
+from wikirank.driver.sources import named_inputs
 from wikirank.errors import InputError, UsageError
 from wikirank.readers.inputs import Inputs
-from wikirank.readers.inputs.finding import find_inputs, pairs_input, table_input
+from wikirank.readers.inputs.finding import pairs_input, table_input
 from wikirank.readers.lists.links import write_pairs
 from wikirank.readers.names import name_of
+from wikirank.readers.prepared import prepared_folder
 from wikirank.settings import MRJOB_RUNNERS, Settings, flag
 
 if TYPE_CHECKING:
-    from wikirank.api.graphs import GivenGraph
+    from wikirank.api.given import GivenGraph
 
 _KINDS = "(source, target) pairs, a DataFrame, a networkx graph, a matrix or a dict of lists"
 _FOR_FILES = ("separator", "header")
+
+
+class HeldGraph:
+    """What `rank` needs of a `Graph`: a `graph.Graph`, and the way back to the caller's pages."""
+
+    def __init__(self, graph: Any, keys: Keys) -> None:
+        self._graph, self._keys = graph, keys
+
+    def _inputs(self, settings: Settings) -> tuple[Inputs, Keys]:
+        from wikirank.driver.graphs import graph_input
+
+        return graph_input(self._graph, settings), self._keys
+
+
+def is_prepared(source: Any) -> bool:
+    if isinstance(source, list | tuple) and len(source) == 1:
+        source = source[0]
+    is_path = isinstance(source, str | os.PathLike)
+    return isinstance(source, HeldGraph) or bool(is_path and prepared_folder([_path(source)]))
 
 
 def inputs_of(source: Any, settings: Settings, scratch: Path, pages: Any) -> tuple[Inputs, Keys]:
@@ -34,6 +55,8 @@ def inputs_of(source: Any, settings: Settings, scratch: Path, pages: Any) -> tup
     inputs, keys = _linked(source, settings, scratch, bool(settings.page_list) or pages is not None)
     if pages is None:
         return inputs, keys
+    if inputs.graph:
+        raise UsageError("A graph that has been read has all its pages. Drop page_list.")
     if inputs.rules == "wiki":
         raise UsageError("Under wiki rules the dump says which pages exist. Drop page_list.")
     by_name = names_of(pages.tolist() if hasattr(pages, "tolist") else pages, "page_list")
@@ -45,6 +68,8 @@ def inputs_of(source: Any, settings: Settings, scratch: Path, pages: Any) -> tup
 
 
 def _linked(source: Any, settings: Settings, scratch: Path, has_pages: bool) -> tuple[Inputs, Keys]:
+    if isinstance(source, HeldGraph):
+        return source._inputs(settings)
     if graph := _as_graph(source, settings):
         if not (len(graph.table.names) or has_pages):
             raise InputError(f"There are no pages: {graph.name} is empty.")
@@ -61,7 +86,7 @@ def _linked(source: Any, settings: Settings, scratch: Path, has_pages: bool) -> 
     items = iter(source)
     first = list(islice(items, 1))
     if first and isinstance(first[0], str | os.PathLike):
-        return find_inputs(list(map(_path, chain(first, items))), settings), Keys()
+        return named_inputs(list(map(_path, chain(first, items))), settings), Keys()
     if not (first or has_pages):
         raise InputError("There are no pages: no paths and no links were given.")
     objects: dict[str, Hashable] = {}
@@ -79,7 +104,7 @@ def _as_graph(source: Any, settings: Settings) -> "GivenGraph | None":
     is_sparse = "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(source)
     if not (is_table or is_array or is_networkx or is_dict or is_sparse):
         return None
-    from wikirank.api import graphs, tables
+    from wikirank.api import given, tables
 
     unfit = [name for name in _FOR_FILES if getattr(settings, name) is not None]
     unfit += ["format"] if settings.format != "auto" else []
@@ -87,13 +112,13 @@ def _as_graph(source: Any, settings: Settings) -> "GivenGraph | None":
     if unfit:
         raise UsageError(f"{flag(unfit[0])} does not apply to this source. Leave it out.")
     if is_networkx:
-        return graphs.from_networkx(source, settings)
+        return given.from_networkx(source, settings)
     if is_sparse:
-        return graphs.from_matrix(source, settings)
+        return given.from_matrix(source, settings)
     if is_array:
         return tables.from_array(source, settings)
     if is_dict and not tables.holds_columns(source, settings):
-        return graphs.from_dict(source, settings)
+        return given.from_dict(source, settings)
     return tables.from_table(source, settings)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from wikirank.api.graphs import GivenGraph, from_matrix
+from wikirank.api.given import GivenGraph, from_matrix
 from wikirank.api.keys import Keys, names_of
 from wikirank.errors import InputError, UsageError
 from wikirank.readers.graphs.frames import choose_columns, frame_links

@@ -1,16 +1,16 @@
-"""The command line's flags. `--help` fits one screen, on which the less common are only named."""
+"""The flags of `wikirank`, and those that its subcommands share."""
 
 import argparse
 import os
-import textwrap
 from dataclasses import fields
 from typing import Any
 
+from wikirank.cli.help import ShortHelp
 from wikirank.cli.parser import CommandParser
 from wikirank.errors import UsageError
-from wikirank.output.terminal import show
 from wikirank.readers import formats
-from wikirank.settings import EXCHANGES, EXPORTS, METHODS, RULES, RUNNERS, Settings
+from wikirank.readers.prepared import prepared_folder
+from wikirank.settings import EXCHANGES, EXPORTS, METHODS, RULES, RUNNERS, Settings, flag
 from wikirank.system.version import __version__
 
 _EXIT_STATUS = """\
@@ -18,50 +18,13 @@ exit status: 0 done; 1 a job or cluster failed; 2 bad usage or input;
 3 the tolerance was not reached (results are still written)"""
 
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
-_WIDTH = 79
-
-_OPENING = """\
-usage: wikirank [INPUT ...] [options]     rank files, folders, s3:// or hdfs://
-       wikirank compare RUN RUN...        compare runs, or check answers
-       wikirank report FOLDER             write a run's report.html again
-
-PageRank for Wikipedia dumps and web graphs.
-
-examples:
-  wikirank                                rank the bundled sample
-  wikirank dump.bz2 --output out          ten passes of the mrjob jobs, inline
-  wikirank --wiki simplewiki              download a wiki, and rank it
-  wikirank edges.csv --preview            see how a file would be read
-  wikirank edges.csv --weighted --runner memory --tolerance 1e-9
-  wikirank s3://bucket/dump.bz2 --runner emr --nodes 10 -o s3://bucket/ranks
-
-common options:
-  -o, --output DIR        default: a new folder under ./wikirank-out/
-  -r, --runner NAME       inline (default), local, hadoop, emr, mpi, or memory,
-                          which is the fastest
-  --iterations N          passes (default: 10), or the cap on them
-  --tolerance T           go on until the L1 error is at most T
-  --personalize PAGE ...  jump only to these pages
-  --resume                go on after Ctrl-C or a crash
-
-more options, which --help-all explains:
-"""
 
 
 def parse(argv: list[str] | None) -> tuple[argparse.Namespace, Settings]:
     args = _parser().parse_intermixed_args(argv)
-    given = {field.name: getattr(args, field.name) for field in fields(Settings)}
-    if args.drop_edges:
-        given["drop_edges"] = tuple(args.drop_edges)
-    if args.personalize and len(args.personalize) == 1:
-        given["personalize"] = args.personalize[0]
-    elif files := [page for page in args.personalize or () if os.path.isfile(page)]:
-        raise UsageError(
-            f"--personalize takes pages or one file, but {files[0]} is a file among several "
-            "values. If it is an input, put it before --personalize."
-        )
-    given = {name: value for name, value in given.items() if value is not None}
-    settings = Settings.from_given(given)
+    args.is_graph = prepared_folder(args.inputs) is not None
+    given = given_settings(args)
+    settings = Settings.from_given(given, args.is_graph)
     if args.resume and not args.output:
         raise UsageError("--resume needs the --output folder of the interrupted run.")
     if args.dry_run and settings.runner != "emr":
@@ -70,6 +33,29 @@ def parse(argv: list[str] | None) -> tuple[argparse.Namespace, Settings]:
         raise UsageError("--preview shows the input, and --dry-run the cluster. Give one.")
     args.given = set(given)
     return args, settings
+
+
+def given_settings(args: argparse.Namespace) -> dict[str, Any]:
+    """The fields of `Settings` that the user gave."""
+    given = {field.name: getattr(args, field.name, None) for field in fields(Settings)}
+    if args.drop_edges:
+        given["drop_edges"] = tuple(args.drop_edges)
+    for name in ("personalize", "exclude", "only"):
+        remedy = f"If it is an input, put it before {flag(name)}."
+        if words := given[name]:
+            given[name] = pages_or_file(flag(name), words, remedy)
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def pages_or_file(taker: str, words: list[str], remedy: str) -> str | list[str]:
+    if len(words) == 1:
+        return words[0]
+    if files := [word for word in words if os.path.isfile(word)]:
+        raise UsageError(
+            f"{taker} takes pages or one file, but {files[0]} is a file among several values. "
+            + remedy
+        )
+    return words
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -95,29 +81,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--help", "-h", action=ShortHelp, nargs=0, help="the common options, on one screen")
     add("--help-all", action="help", help="this text")
 
-    add = parser.add_argument_group("input").add_argument
-    text = f"default: by content; or {', '.join(formats.choices()[1:])}"
-    add("--format", choices=formats.choices(), metavar="NAME", help=text)
-    add("--rules", choices=RULES, help="which links count (default: course for HTML, else wiki)")
-    add("--encoding", metavar="NAME", help="of text that is not UTF-8 and does not say so")
-    text = "between a list's columns, or tab or space (default: detected)"
-    add("--separator", type=lambda word: _SEPARATORS.get(word, word), metavar="CHAR", help=text)
-    text = "whether a list starts with a row of column names (default: detected)"
-    add("--header", action=argparse.BooleanOptionalAction, help=text)
-    add("--columns", metavar="A,B[,W]", help="source, target and weight, by name or number")
-    add("--weighted", action="store_true", help="share a page's rank by its links' weights")
-    add("--undirected", action="store_true", help="every link goes both ways")
-    add("--directed", action="store_true", help="even if the file says otherwise")
-    add("--page-list", metavar="FILE", help="all pages, one a line, for those without links")
-    text = "drop the edges with LOW <= third column < HIGH"
-    add("--drop-edges", type=float, nargs=2, metavar=("LOW", "HIGH"), help=text)
-
-    add = parser.add_argument_group("wikis").add_argument
-    add("--wiki", metavar="NAME[,NAME...]", help="download and rank a wiki, such as simplewiki")
-    add("--date", metavar="YYYYMMDD", help="of the dump (default: the newest that is done)")
-    add("--mirror", metavar="URL", help="where to download from")
-    add("--namespaces", metavar="0,14", help="whose pages are ranked (default: 0, the articles)")
-    add("--by-wikidata", action="store_true", help="name pages by Wikidata id, and merge wikis")
+    add_reading_flags(parser)
 
     add = parser.add_argument_group("ranking").add_argument
     add("--iterations", type=int, metavar="N", help="passes (default: 10), or the cap on them")
@@ -151,21 +115,36 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-class ShortHelp(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
-        show(_OPENING + "".join(map(_other_flags, parser._action_groups)))
-        parser.exit()
+def add_reading_flags(parser: argparse.ArgumentParser) -> None:
+    """From the input to the graph: every command that reads one has these."""
+    add = parser.add_argument_group("input").add_argument
+    text = f"default: by content; or {', '.join(formats.choices()[1:])}"
+    add("--format", choices=formats.choices(), metavar="NAME", help=text)
+    add("--rules", choices=RULES, help="which links count (default: course for HTML, else wiki)")
+    add("--encoding", metavar="NAME", help="of text that is not UTF-8 and does not say so")
+    text = "between a list's columns, or tab or space (default: detected)"
+    add("--separator", type=lambda word: _SEPARATORS.get(word, word), metavar="CHAR", help=text)
+    text = "whether a list starts with a row of column names (default: detected)"
+    add("--header", action=argparse.BooleanOptionalAction, help=text)
+    add("--columns", metavar="A,B[,W]", help="source, target and weight, by name or number")
+    add("--weighted", action="store_true", help="share a page's rank by its links' weights")
+    add("--undirected", action="store_true", help="every link goes both ways")
+    add("--directed", action="store_true", help="even if the file says otherwise")
+    add("--page-list", metavar="FILE", help="all pages, one a line, for those without links")
+    text = "drop the edges with LOW <= third column < HIGH"
+    add("--drop-edges", type=float, nargs=2, metavar=("LOW", "HIGH"), help=text)
 
+    add = parser.add_argument_group("wikis").add_argument
+    add("--wiki", metavar="NAME[,NAME...]", help="download and rank a wiki, such as simplewiki")
+    add("--date", metavar="YYYYMMDD", help="of the dump (default: the newest that is done)")
+    add("--mirror", metavar="URL", help="where to download from")
+    add("--namespaces", metavar="0,14", help="whose pages are ranked (default: 0, the articles)")
+    add("--by-wikidata", action="store_true", help="name pages by Wikidata id, and merge wikis")
 
-def _other_flags(group: argparse._ArgumentGroup) -> str:
-    shown = _OPENING.partition("common options:")[2].replace(",", " ").split()
-    flags = [flag for action in group._group_actions for flag in action.option_strings]
-    listed = " ".join(flag for flag in flags if flag not in (*shown, "-h", "--help"))
-    lines = textwrap.wrap(
-        listed,
-        _WIDTH,
-        initial_indent=f"  {group.title:<10}",
-        subsequent_indent=" " * 12,
-        break_on_hyphens=False,
-    )
-    return "".join(f"{line}\n" for line in lines)
+    add = parser.add_argument_group("graph").add_argument
+    pages: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "PAGE"}
+    add("--reverse", action="store_true", help="turn every link round (CheiRank)")
+    add("--exclude", **pages, help="remove these pages, or those in a file, with their links")
+    add("--exclude-matching", metavar="REGEX", help="and those whose whole name matches")
+    add("--only", **pages, help="remove all pages but these, or those in a file")
+    add("--skip-unknown", action="store_true", help="pass over listed names that the graph lacks")

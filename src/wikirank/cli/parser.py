@@ -2,14 +2,19 @@
 
 import argparse
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NoReturn
 
 from wikirank.errors import UsageError, WikirankError, nearest
 from wikirank.output.terminal import tell
 from wikirank.output.wording import printable
 
-INTERRUPTED = 130
+GOAL_MISSED, INTERRUPTED = 3, 130
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        tell(f"wikirank: warning: {printable(warning)}")
 
 
 def command(work: Callable[[list[str] | None], int]) -> Callable[..., int]:

@@ -7,7 +7,7 @@ from functools import partial
 
 from wikirank import driver
 from wikirank.cli import options
-from wikirank.cli.parser import INTERRUPTED
+from wikirank.cli.parser import GOAL_MISSED, INTERRUPTED, warn
 from wikirank.driver import sources
 from wikirank.errors import JobError, UsageError, WikirankError
 from wikirank.output.disk import explain
@@ -15,14 +15,11 @@ from wikirank.output.folder import OutputFolder
 from wikirank.output.progress_bar import TerminalProgress
 from wikirank.output.record import RunRecord
 from wikirank.output.terminal import show, tell
-from wikirank.output.wording import printable
 from wikirank.runners.mpi import launched
 from wikirank.settings import Settings
 from wikirank.system import signals
 from wikirank.system.bundled import SAMPLE
 from wikirank.system.machine import limit_blas_threads
-
-_GOAL_MISSED = 3
 
 
 def main(argv: list[str]) -> int:
@@ -31,7 +28,7 @@ def main(argv: list[str]) -> int:
     folder = OutputFolder(None)
     try:
         args, settings = options.parse(argv)
-        sources.check_before_any_call(settings, bool(args.inputs))
+        sources.check_before_any_call(settings, bool(args.inputs), args.is_graph)
         if settings.preview:
             show(sources.preview(args.inputs or [str(SAMPLE)], settings))
             return 0
@@ -57,7 +54,7 @@ def _rank(args: Namespace, settings: Settings, folder: OutputFolder) -> int:
     if not args.resume:
         folder.check_free()
     with TerminalProgress(args.quiet) as progress:
-        if implied := sources.implied_by_wiki(settings, args.given):
+        if implied := sources.implied_settings(settings, args.given, args.is_graph):
             progress.say(implied)
         if not args.inputs and not settings.wiki:
             progress.say("No input was named, so this ranks the bundled synthetic sample.")
@@ -73,9 +70,8 @@ def _conclude(record: RunRecord, folder: OutputFolder, quiet: bool) -> int:
         show(summary(record, str(folder)))
     if not record.converged:
         tell(f"wikirank: {_why_short(record, folder)}")
-    for warning in record.warnings:
-        tell(f"wikirank: warning: {printable(warning)}")
-    return 0 if record.converged else _GOAL_MISSED
+    warn(record.warnings)
+    return 0 if record.converged else GOAL_MISSED
 
 
 def _why_short(record: RunRecord, folder: OutputFolder) -> str:
@@ -99,7 +95,7 @@ def _dry_run(args: Namespace, settings: Settings) -> int:
     if settings.wiki:
         names, download = sources.without_downloading(settings)
         settings = replace(settings, format="sql")
-    plan = dry_run(names, settings)
+    plan = dry_run(names, settings, sources.named_inputs)
     if download:
         plan["notes"].append(" ".join(download.split()))
     show(json.dumps(plan, indent=2) + "\n")

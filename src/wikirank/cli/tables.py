@@ -1,6 +1,7 @@
 """The tables that a finished run prints on stdout."""
 
 from collections.abc import Callable
+from typing import Any
 
 from wikirank.output import wording
 from wikirank.output.folder import KEPT_PASSES
@@ -16,7 +17,9 @@ _LARGE_BOUND = 1e-3
 
 def summary(record: RunRecord, folder: str) -> str:
     out = Screen()
-    for part in (_graph, _skipped, _passes, _phases, _top):
+    _graph(out, record)
+    list_skipped(out, record.skipped)
+    for part in (_passes, _phases, _top):
         part(out, record)
     out.line()
     for note in record.notes:
@@ -32,14 +35,17 @@ def summary(record: RunRecord, folder: str) -> str:
     return out.text
 
 
+def graph_line(pages: int, dangling: int, links: int, settings: dict[str, Any]) -> str:
+    rules = f" under {settings['rules']} rules" if settings["rules"] else ""
+    return (
+        f"{counted(pages, 'page')} ({dangling:,} dangling) and {counted(links, 'link')}, "
+        f"read as {settings['format']}{rules}"
+    )
+
+
 def _graph(out: Screen, record: RunRecord) -> None:
     settings = record.settings
-    rules = f" under {settings['rules']} rules" if settings["rules"] else ""
-    out.line(
-        f"{counted(record.pages, 'page')} ({record.dangling:,} dangling) and "
-        f"{counted(record.links, 'link')}, read as {settings['format']}{rules}",
-        "bold",
-    )
+    out.line(graph_line(record.pages, record.dangling, record.links, settings), "bold")
     if record.kept_share is not None:
         out.line(f"Kept {record.kept_share:.2%} of the edge lines.")
     if record.in_block_share is not None:
@@ -49,8 +55,8 @@ def _graph(out: Screen, record: RunRecord) -> None:
         )
 
 
-def _skipped(out: Screen, record: RunRecord) -> None:
-    if rows := [(reason, f"{count:,}") for reason, count in record.skipped.items()]:
+def list_skipped(out: Screen, skipped: dict[str, int]) -> None:
+    if rows := [(reason, f"{count:,}") for reason, count in skipped.items()]:
         out.line()
         out.table(["not counted", ""], rows)
 

@@ -13,7 +13,7 @@ from wikirank.output.progress import Progress
 from wikirank.output.record import RunRecord, load_record
 from wikirank.ranking.partition import require_metis
 from wikirank.readers.inputs import Inputs
-from wikirank.readers.scores.personalization import teleport_chances
+from wikirank.readers.scores.page_lists import teleport_chances
 from wikirank.report.page import render
 from wikirank.runners.request import Outcome, Request
 from wikirank.settings import MRJOB_RUNNERS, Settings

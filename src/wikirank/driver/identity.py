@@ -8,11 +8,12 @@ from pathlib import Path
 
 from wikirank.readers.block_sizes import read_block_numbers
 from wikirank.readers.inputs import Inputs
+from wikirank.readers.scores.page_lists import listed_pages
 from wikirank.settings import RUNNER_SETTINGS, Settings, flag
 
 # Which dump a download gave shows in the names of the input files.
 _NOT_SHAPING = {*RUNNER_SETTINGS, "mirror", "date", "preview"}
-_BY_CONTENT = {"personalize", "start"}
+_BY_CONTENT = {"personalize", "start", "exclude", "only"}
 
 
 def identity_of(
@@ -28,6 +29,9 @@ def identity_of(
     }
     if teleport:
         shaping["--personalize"] = sorted(teleport.items())
+    for name in ("exclude", "only"):
+        if (given := getattr(settings, name)) is not None:
+            shaping[flag(name)] = sorted(listed_pages(given, settings, inputs))
     if settings.blocks_file:
         shaping["--partition"] = read_block_numbers(Path(settings.blocks_file))
     if start:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from itertools import islice
 
-from wikirank.output.wording import size
+from wikirank.output.wording import counted, size
 from wikirank.readers import formats
 from wikirank.readers.inputs import Inputs
 from wikirank.readers.inputs.graph_checks import about_graph
@@ -16,12 +16,15 @@ from wikirank.settings import Settings
 _FILES, _PAGES, _LINKS = 10, 8, 5
 #: A dump may open with megabytes of pages that are not ranked.
 _MOST_CHUNKS = 20
+_CLOSING = "\nNothing was ranked. To rank it, leave out --preview.\n"
 _SEPARATORS = {"\t": "tabs", " ": "white space", ",": "commas", ";": "semicolons"}
 
 
 def preview(inputs: Inputs, settings: Settings) -> str:
     if not inputs.text_bytes:
         raise inputs.without_pages()
+    if inputs.graph:
+        return _aligned(list(_about_prepared(inputs))) + _CLOSING
     first = inputs.sources[0]
     rows = [("Files", _file(source)) for source in inputs.sources[:_FILES]]
     if more := inputs.sources[_FILES:]:
@@ -44,7 +47,19 @@ def preview(inputs: Inputs, settings: Settings) -> str:
     rows += [("Skipped so far", f"{count:,} {reason}") for reason, count in (+tally).items()]
     rows += [("Notes", note) for note in inputs.notes]
     rows += [("Warnings", warning) for warning in warnings]
-    return _aligned(rows) + "\nNothing was ranked. To rank it, leave out --preview.\n"
+    return _aligned(rows) + _CLOSING
+
+
+def _about_prepared(inputs: Inputs) -> Iterator[tuple[str, str]]:
+    graph, reading = inputs.graph, inputs.graph.reading
+    yield "Prepared graph", inputs.title
+    yield "Size", f"{counted(graph.page_count, 'page')} and {counted(graph.link_count, 'link')}"
+    yield "Links", "weighted" if graph.is_weighted else "not weighted"
+    yield "Format", reading.settings["format"]
+    yield from (("Read from", file["name"]) for file in reading.inputs[:_FILES])
+    yield from (("Skipped", f"{count:,} {reason}") for reason, count in reading.skipped.items())
+    yield from (("Notes", note) for note in reading.notes)
+    yield from (("Warnings", warning) for warning in reading.warnings)
 
 
 def _file(source: Source) -> str:

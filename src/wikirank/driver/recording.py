@@ -4,9 +4,6 @@ from typing import Any
 
 from wikirank.output.folder import OutputFolder
 from wikirank.output.record import RunRecord
-from wikirank.readers.inputs.graph_checks import about_graph
-from wikirank.readers.lists.edges import DROPPED
-from wikirank.readers.records import DUMP_ENDS, DUMP_STARTS, DUPLICATE_LINKS, Tally
 from wikirank.runners.request import Outcome, Request
 from wikirank.system.version import __version__
 
@@ -14,23 +11,18 @@ from wikirank.system.version import __version__
 def make_record(
     request: Request, outcome: Outcome, folder: OutputFolder, identity: dict[str, str]
 ) -> RunRecord:
-    settings, inputs = request.settings, request.inputs
-    skipped = inputs.skipped + Tally(outcome.skipped)
-    del skipped[DUMP_STARTS], skipped[DUMP_ENDS]
-    kept = outcome.links + skipped[DUPLICATE_LINKS]
-    files = (source.file for source in inputs.sources)
-    doubts = about_graph(inputs, settings, outcome.pages, outcome.links, outcome.relaying, skipped)
+    reading = outcome.reading
     return RunRecord(
         wikirank_version=__version__,
         started=folder.started,
         settings=_applied_settings(request, outcome),
-        inputs=[{"name": file.name, "bytes": file.size, "stamp": file.stamp} for file in files],
+        inputs=request.inputs.described,
         pages=outcome.pages,
         links=outcome.links,
         dangling=outcome.dangling,
         error_bound=outcome.passes[-1].error_bound,
         stopped_by=outcome.stopped_by,
-        skipped=dict(sorted(skipped.items())),
+        skipped=reading.skipped,
         # An attempt that was killed outright could not record its own time.
         seconds=max(folder.seconds, sum(phase.seconds for phase in outcome.phases.values())),
         phases=outcome.phases,
@@ -41,20 +33,18 @@ def make_record(
         next_rank=outcome.summary.next_rank,
         distribution=outcome.summary.distribution,
         in_block_share=_share(outcome.inner_links, outcome.links),
-        kept_share=_share(kept, kept + skipped[DROPPED]) if settings.drop_edges else None,
+        kept_share=reading.kept_share,
         identity=identity,
-        notes=inputs.notes + outcome.notes,
-        warnings=[*inputs.warnings, *doubts, *outcome.warnings],
-        wikis=[{"name": wiki.name, "date": wiki.date, "host": wiki.host} for wiki in inputs.wikis],
+        notes=reading.notes + outcome.notes,
+        warnings=reading.warnings + outcome.warnings,
+        wikis=reading.wikis,
     )
 
 
 def _applied_settings(request: Request, outcome: Outcome) -> dict[str, Any]:
     """The settings, with what wikirank chose where the user left it open."""
-    settings, inputs = request.settings, request.inputs
+    settings = request.settings
     chosen = {
-        "format": inputs.format,
-        "rules": inputs.rules,
         "iterations": len(outcome.passes) if outcome.stopped_by == "iterations" else None,
         "blocks": outcome.blocks,
         "partition": "range" if settings.blocked and not settings.partition else None,
@@ -62,7 +52,8 @@ def _applied_settings(request: Request, outcome: Outcome) -> dict[str, Any]:
         "exchange": "collective" if settings.runner == "mpi" and not settings.exchange else None,
         "personalize": None if isinstance(settings.personalize, str) else request.teleport,
     }
-    return vars(settings) | {name: value for name, value in chosen.items() if value}
+    chosen = {name: value for name, value in chosen.items() if value}
+    return vars(settings) | outcome.reading.settings | chosen
 
 
 def _share(part: int | None, whole: int) -> float | None:

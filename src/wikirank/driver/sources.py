@@ -11,18 +11,29 @@ from wikirank.output.record import load_record
 from wikirank.output.wording import size
 from wikirank.readers.inputs import Inputs
 from wikirank.readers.inputs.finding import find_inputs
-from wikirank.settings import Settings, flag
+from wikirank.readers.prepared import prepared_folder
+from wikirank.settings import GRAPH_SETTINGS, MRJOB_RUNNERS, Settings, flag
 
 
 def gather(
-    names: Sequence[str], settings: Settings, folder: OutputFolder, progress: Progress
+    names: Sequence[str], settings: Settings, folder: OutputFolder | None, progress: Progress
 ) -> Inputs:
-    """A run that is resumed keeps to the dumps that it began with."""
+    """A run that is resumed in a `folder` keeps to the dumps that it began with."""
     if settings.wiki:
         from wikirank import download
 
-        names, folder.dates = download.fetch(settings, progress, folder.stored_dates())
+        names, dates = download.fetch(settings, progress, folder.stored_dates() if folder else {})
+        if folder:
+            folder.dates = dates
     progress.stage("Looking at the input")
+    return named_inputs(names, settings)
+
+
+def named_inputs(names: Sequence[str], settings: Settings) -> Inputs:
+    if folder := prepared_folder(names):
+        from wikirank.driver.graphs import open_prepared
+
+        return open_prepared(folder, settings)
     return find_inputs(names, settings)
 
 
@@ -47,27 +58,38 @@ def preview(names: Sequence[str], settings: Settings) -> str:
         names, download = without_downloading(settings)
         if download:
             return download
-    return preview(find_inputs(names, settings), settings)
+    return preview(named_inputs(names, settings), settings)
 
 
-def check_before_any_call(settings: Settings, has_input: bool) -> None:
-    """What can be refused without a look at a mirror, a bucket or a cluster."""
+def check_before_any_call(settings: Settings, has_input: bool, is_graph: bool) -> None:
+    """What can be refused without a look at a mirror, a bucket or a cluster.
+
+    `is_graph`: the input is a prepared graph or a `Graph`.
+    """
     if settings.wiki and has_input:
         raise UsageError("--wiki downloads its own input. Leave out either it or the other input.")
+    needy = [name for name in GRAPH_SETTINGS if getattr(settings, name) not in (None, False)]
+    if needy and settings.runner in MRJOB_RUNNERS and not (is_graph or settings.preview):
+        raise UsageError(
+            f"{flag(needy[0])} needs the whole graph at hand, and the {settings.runner} runner "
+            "reads it piece by piece. Add --runner memory, or first store the graph with "
+            "`wikirank prepare INPUT --output DIR` and rank DIR."
+        )
     if settings.learner_lab:
         from wikirank.runners.mapreduce.emr.launcher import check_settings
 
         check_settings(settings)
 
 
-def implied_by_wiki(settings: Settings, given: Collection[str]) -> str | None:
-    """A sentence on the settings that --wiki chose, as the user had not `given` them."""
+def implied_settings(settings: Settings, given: Collection[str], is_graph: bool) -> str | None:
+    """A sentence on the settings that the input chose, as the user had not `given` them."""
     values = {"runner": settings.runner, "tolerance": settings.tolerance}
     implied = (name for name, value in values.items() if value and name not in given)
     chosen = [f"{flag(name)} {values[name]}" for name in implied]
-    if not (settings.wiki and chosen):
+    if not ((settings.wiki or is_graph) and chosen):
         return None
-    return f"--wiki uses {' '.join(chosen).replace('e-0', 'e-')} unless told otherwise."
+    subject = "A prepared graph" if is_graph else "--wiki"
+    return f"{subject} uses {' '.join(chosen).replace('e-0', 'e-')} unless told otherwise."
 
 
 def read_start(settings: Settings, progress: Progress) -> bytes | None:

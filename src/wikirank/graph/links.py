@@ -9,6 +9,9 @@ import numpy as np
 
 from wikirank.ranking.vectors import Floats
 
+#: A band is so many pages in a row, from a multiple of that. It is `kernels.tiles.TILE_PAGES`.
+BAND_PAGES = 1 << 16
+
 
 class Links(NamedTuple):
     """Columns of int32 page ids, and of weights if the links have any."""
@@ -53,6 +56,9 @@ class Stripe(Protocol):
 
     def links(self) -> Links: ...
 
+    def deal_out(self, band: int, free: np.ndarray, into: Links) -> None:
+        """Put its links from a band's pages `into` the next `free` places of each of those."""
+
     def with_weights(self, weights: Floats) -> "Stripe": ...
 
     def in_degrees(self) -> np.ndarray: ...
@@ -60,7 +66,10 @@ class Stripe(Protocol):
     def count_sources(self, out_degrees: np.ndarray) -> None: ...
 
     def add_shares(self, shares: Floats, sums: Floats) -> None:
-        """Add to its pages' `sums` the shares of the pages that link to them, times any weights."""
+        """Add to its pages' `sums` the shares of the pages that link to them, times any weights.
+
+        Both may have a column for each of several rankings.
+        """
 
 
 class Gatherer(ABC):

@@ -7,7 +7,7 @@ import secrets
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import repeat
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -43,6 +43,13 @@ class Names:
             return from_numpy(self.values[ids]).cast(pa.large_string()).view(TEXT)
         return self.values.take(from_numpy(ids))
 
+    def only(self, ids: np.ndarray) -> "Names":
+        """The names of these pages, whose ids rise."""
+        return Names(self.values[ids] if self.are_numbers else self.take(ids))
+
+    def text_of(self, page: int) -> str:
+        return str(self.take(np.array([page]))[0].as_py().decode())
+
     def all(self) -> Any:
         return self.take(np.arange(len(self))) if self.are_numbers else self.values
 
@@ -67,7 +74,7 @@ class Names:
         # Padded on the right with zeros, numbers sort as text; of 1 and 10, 1 is first already.
         powers = 10 ** np.arange(19, dtype=np.int64)
         digits = np.maximum(np.searchsorted(powers, self.values, "right"), 1)
-        return np.argsort(self.values * powers[digits.max() - digits], kind="stable")
+        return np.argsort(self.values * powers[digits.max(initial=0) - digits], kind="stable")
 
     def in_range_order(self) -> np.ndarray:
         """The ids, in the order that range partitions cut."""
@@ -150,3 +157,15 @@ NameTable = PlainNameTable | CompiledNameTable
 
 def name_table(compiled: bool) -> NameTable:
     return CompiledNameTable() if compiled else PlainNameTable()
+
+
+class Redirects(NamedTuple):
+    """Other names of a graph's pages."""
+
+    aliases: Names
+    #: The page that each alias leads to, at the end of any chain.
+    pages: np.ndarray
+
+    @classmethod
+    def none(cls) -> "Redirects":
+        return cls(Names(text_array([])), np.zeros(0, np.int32))

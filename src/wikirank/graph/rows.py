@@ -7,7 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from wikirank.graph.links import Gatherer, Links
+from wikirank.graph.links import BAND_PAGES, Gatherer, Links
+from wikirank.graph.out_links import spread
 from wikirank.ranking.sparse import Matrix, check_link_count, group, make_distinct
 from wikirank.ranking.vectors import Floats
 from wikirank.system.machine import cores, in_threads
@@ -35,6 +36,16 @@ class RowStripe:
     def links(self) -> Links:
         pages = np.arange(self.pages.start, self.pages.stop, dtype=np.int32)
         return Links(self.sources, np.repeat(pages, self.in_degrees()), self.weights)
+
+    def deal_out(self, band: int, free: np.ndarray, into: Links) -> None:
+        links = self.links()
+        rows = np.flatnonzero(links.sources // BAND_PAGES == band)
+        ends, order = group(links.sources[rows] % BAND_PAGES, len(free), rows)
+        places = spread(free, np.diff(ends))
+        free += np.diff(ends)
+        into.targets[places] = links.targets[order]
+        if into.weights is not None and links.weights is not None:
+            into.weights[places] = links.weights[order]
 
     def with_weights(self, weights: Floats) -> "RowStripe":
         return replace(self, weights=weights)

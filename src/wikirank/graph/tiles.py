@@ -39,6 +39,13 @@ class Tile:
         sources = np.repeat(firsts, np.diff(self.bands)) + self.source_offsets
         return Links(sources, self.target_offsets + np.int32(self.pages.start), self.weights)
 
+    def deal_out(self, band: int, free: np.ndarray, into: Links) -> None:
+        own = slice(*self.bands[band : band + 2])
+        weights = _NO_WEIGHTS if self.weights is None else self.weights[own]
+        columns = self.source_offsets[own], self.target_offsets[own], weights
+        dealt = into.targets, _NO_WEIGHTS if into.weights is None else into.weights
+        tiles.deal_by_source(columns, self.pages.start, free, *dealt)
+
     def with_weights(self, weights: Floats) -> "Tile":
         return replace(self, weights=weights)
 
@@ -52,8 +59,8 @@ class Tile:
 
     def add_shares(self, shares: Floats, sums: Floats) -> None:
         weights = _NO_WEIGHTS if self.weights is None else self.weights
-        columns = self.source_offsets, self.target_offsets, weights
-        tiles.add_shares(columns, self.bands, shares, sums)
+        add = tiles.add_shares if shares.ndim == 1 else tiles.add_rows_of_shares
+        add((self.source_offsets, self.target_offsets, weights), self.bands, shares, sums)
 
 
 class _OpenTile:

@@ -1,27 +1,25 @@
 """From pages that were listed by name to a number for every page of a graph."""
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 
-from wikirank.errors import unknown_pages
 from wikirank.graph import Graph
+from wikirank.graph.finding import find_listed
 from wikirank.ranking.vectors import Floats
 from wikirank.readers.scores.result import read_own
 from wikirank.storage import LocalStore
-from wikirank.system.arrow import text_array
 
 
-def teleport_vector(graph: Graph, chances: Mapping[str, float]) -> Floats:
+def teleport_vector(graph: Graph, chances: Mapping[str, float], skip_unknown: bool) -> Floats:
     """Each page's chance of being jumped to."""
-    listed = text_array([name.encode(errors="surrogatepass") for name in chances])
-    places = graph.names.places_in(listed)
-    is_known = np.zeros(len(chances), bool)
-    is_known[places[places >= 0]] = True
-    if missing := [name for name, known in zip(chances, is_known, strict=True) if not known]:
-        raise unknown_pages("--personalize", missing, graph.names.texts())
-    return np.array([*chances.values(), 0.0])[places]
+    passing_over = graph.remark if skip_unknown else None
+    pages, weights = find_listed(graph, chances, "--personalize", passing_over)
+    vector = np.zeros(graph.page_count)
+    vector[pages] = weights / math.fsum(weights) if skip_unknown else weights
+    return vector
 
 
 def start_vector(graph: Graph, path: Path) -> Floats | None:

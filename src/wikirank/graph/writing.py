@@ -1,17 +1,14 @@
 """From an array of ranks to the result files."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from wikirank.graph import Graph
 from wikirank.graph.names import Names
 from wikirank.output.record import TopPage
 from wikirank.output.results import RankSummary, distribution_positions
 from wikirank.ranking.vectors import Floats
-from wikirank.system.arrow import from_numpy
 from wikirank.system.machine import cores, in_threads
 
 _BATCH_PAGES = 1 << 16
@@ -22,7 +19,7 @@ class RankedGraph:
 
     def __init__(self, graph: Graph, ranks: Floats) -> None:
         self._graph, self._ranks = graph, ranks
-        self._order = _best_first(graph.names, ranks)
+        self._order = best_first(graph.names, ranks)
 
     def write_ranks(self, path: Path, count: int | None = None) -> None:
         """The best `count` pages, or all, as `name TAB rank` lines."""
@@ -37,21 +34,10 @@ class RankedGraph:
                 file.writelines(in_threads(lines, batches[first : first + at_once]))
 
     def export(self, folder: Path, kind: str) -> None:
-        from wikirank.output.export import write_export
+        from wikirank.graph.tables import pages_table
+        from wikirank.output.export import write_table
 
-        graph = self._graph
-        columns: dict[str, Any] = {"name": graph.names, "rank": self._ranks}
-        columns |= {"links_in": graph.in_degrees, "links_out": graph.out_degrees, **graph.columns}
-
-        def batch(pages: np.ndarray) -> Any:
-            arrays = [
-                column.take(pages) if isinstance(column, Names) else from_numpy(column.take(pages))
-                for column in columns.values()
-            ]
-            return pa.RecordBatch.from_arrays(arrays, list(columns))
-
-        batches = map(batch, _batches(self._order))
-        write_export(folder, kind, batches, wiki="page_id" in columns, titled="title" in columns)
+        write_table(folder / f"pages.{kind}", *pages_table(self._graph, self._ranks, self._order))
 
     def summary(self, count: int) -> RankSummary:
         """With the best `count` pages."""
@@ -71,16 +57,29 @@ def _batches(pages: np.ndarray) -> list[np.ndarray]:
     return np.split(pages, range(_BATCH_PAGES, len(pages), _BATCH_PAGES))
 
 
-def _best_first(names: Names, ranks: Floats) -> np.ndarray:
-    """The pages by falling rank, ties by name. Two plain sorts are faster than one stable one."""
-    by_name, by_rank = in_threads(lambda work: work(), [names.in_text_order, (-ranks).argsort])
-    in_order = ranks[by_rank]
-    keys = np.zeros(len(ranks), np.int64)
-    np.cumsum(in_order[1:] != in_order[:-1], out=keys[1:])
+def best_pages(names: Names, pages: np.ndarray, ranks: Floats, count: int) -> np.ndarray:
+    """The places in `pages` of the best `count`, by falling rank, ties by name."""
+    rows = np.arange(len(pages))
+    if count < len(pages):
+        rows = np.flatnonzero(ranks >= np.partition(ranks, -count)[-count])
+    best: np.ndarray = rows[best_first(Names(names.take(pages[rows])), ranks[rows])[:count]]
+    return best
+
+
+def best_first(names: Names, ranks: Floats) -> np.ndarray:
+    """The pages by falling rank, ties by name. Names sort slowly, so only tied ones are sorted."""
+    order = (-ranks).argsort()
+    in_order = ranks[order]
+    is_repeat = np.append(False, in_order[1:] == in_order[:-1])[: len(ranks)]
+    places = np.flatnonzero(is_repeat | np.roll(is_repeat, -1))
+    is_tied = np.zeros(len(ranks), bool)
+    is_tied[order[places]] = True
+    tied = np.flatnonzero(is_tied)
+    by_name = tied[names.only(tied).in_text_order()]
     name_place = np.empty(len(ranks), np.int32)
-    name_place[by_name] = np.arange(len(ranks), dtype=np.int32)
-    keys <<= 32
-    keys |= name_place[by_rank]
+    name_place[by_name] = np.arange(len(by_name), dtype=np.int32)
+    # One plain sort, by the number of the tie and then by name.
+    keys = np.cumsum(~is_repeat[places], dtype=np.int64) << 32 | name_place[order[places]]
     keys.sort()
-    order: np.ndarray = by_name[keys.astype(np.int32)]
+    order[places] = by_name[keys.astype(np.int32)]
     return order

@@ -104,6 +104,23 @@ def count(offsets: Array, bands: Array, counts: Array) -> None:
 
 
 @kernel
+def deal_by_source(
+    links: LinkColumns, first_target: int, free: Array, targets: Array, weights: Array
+) -> None:
+    """Write each link of one band of a sealed tile to its source's next `free` place.
+
+    Trusts that `free` has every source, and that `targets` and any `weights` have those places.
+    """
+    source_offsets, target_offsets, given_weights = links
+    for link in range(len(source_offsets)):
+        place = unsigned(free[source_offsets[link]])
+        free[source_offsets[link]] += 1
+        targets[place] = first_target + target_offsets[link]
+        if len(weights):
+            weights[place] = given_weights[link]
+
+
+@kernel
 def add_shares(links: LinkColumns, bands: Array, shares: Array, sums: Array) -> None:
     """Add to each target's sum the share of each page that links to it, in a sealed tile.
 
@@ -120,3 +137,19 @@ def add_shares(links: LinkColumns, bands: Array, shares: Array, sums: Array) -> 
         else:
             for link in range(first, end):
                 sums[targets[link]] += own[sources[link]]
+
+
+@kernel
+def add_rows_of_shares(links: LinkColumns, bands: Array, shares: Array, sums: Array) -> None:
+    """`add_shares` for several rankings at once, each a column. A link is read once for all.
+
+    Trusts the same, and that `shares` and `sums` have equally many columns.
+    """
+    sources, targets, weights = links
+    for band in range(len(bands) - 1):
+        own = shares[band << TILE_BITS :]
+        for link in range(np.uint64(bands[band]), np.uint64(bands[band + 1])):
+            given, received = own[sources[link]], sums[targets[link]]
+            weight = weights[link] if len(weights) else 1.0
+            for column in range(len(given)):
+                received[column] += given[column] * weight

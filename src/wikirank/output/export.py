@@ -1,4 +1,4 @@
-"""`pages.csv`, `pages.parquet` and `pages.jsonl`: every page with its rank, degrees and ids.
+"""Tables as CSV, Parquet or JSON lines, such as `pages`: each with its rank, degrees and ids.
 
 Rows pass through Arrow a batch at a time, so memory does not grow with the graph.
 """
@@ -24,21 +24,33 @@ _MOST_GROUP_BYTES = 256 << 20
 #: What a spreadsheet takes for a formula. In CSV such a name gets a "'" in front. So does one that
 #: has quotes before the formula already, so that a reader can always take the added one off.
 _FORMULA = r"^['\s]*[-+=@]"
+_NAME_COLUMNS = {"name", "title", "source", "target", "alias"}
 
 
 def write_export(
     folder: Path, format: str, batches: Iterable[Any], *, wiki: bool = False, titled: bool = False
 ) -> Path:
-    """Write `pages.FORMAT` from Arrow record batches of any size, best page first.
+    """Write `pages.FORMAT`. See `page_tables`."""
+    return write_table(folder / f"pages.{format}", *page_tables(batches, wiki, titled))
+
+
+def page_tables(batches: Iterable[Any], wiki: bool, titled: bool) -> tuple[Any, Iterator[Any]]:
+    """The schema and the parts of `pages`, from Arrow record batches of any size, best page first.
 
     They have the columns name, rank, links_in and links_out. For a `wiki` they also have page_id
     and wikidata_id, as numbers with 0 for unknown, and if `titled`, title.
     """
-    path = folder / f"pages.{format}"
-    schema = _schema(wiki, titled)
-    tables = (_formatted(table, first, schema) for first, table in _groups(batches))
-    writers = {"csv": _write_csv, "parquet": _write_parquet, "jsonl": _write_jsonl}
-    writers[format](path, schema, tables)
+    return typed_tables(batches, _schema(wiki, titled))
+
+
+def typed_tables(batches: Iterable[Any], schema: Any) -> tuple[Any, Iterator[Any]]:
+    """The schema, and the batches' rows with its types, in parts that are fit for writing."""
+    return schema, (_formatted(table, first, schema) for first, table in _groups(batches))
+
+
+def write_table(path: Path, schema: Any, tables: Iterable[Any]) -> Path:
+    writers = {".csv": _write_csv, ".parquet": _write_parquet, ".jsonl": _write_jsonl}
+    writers[path.suffix](path, schema, tables)
     return path
 
 
@@ -126,8 +138,9 @@ def _joined(*parts: Any) -> Any:
 
 
 def _write_parquet(path: Path, schema: Any, tables: Iterable[Any]) -> None:
-    # Hardly any value comes twice, so dictionaries would only cost time.
-    with pq.ParquetWriter(path, schema, use_dictionary=["links_in", "links_out"]) as writer:
+    # In the other columns hardly any value comes twice, so dictionaries would only cost time.
+    repeating = ["links_in", "links_out", "source", "target"]
+    with pq.ParquetWriter(path, schema, use_dictionary=repeating) as writer:
         for table in tables:
             writer.write_table(table)
 
@@ -136,7 +149,7 @@ def _write_csv(path: Path, schema: Any, tables: Iterable[Any]) -> None:
     with path.open("wb") as file:
         file.write(",".join(schema.names).encode() + b"\n")
         for table in tables:
-            for name in {"name", "title"} & set(schema.names):
+            for name in _NAME_COLUMNS.intersection(schema.names):
                 texts = table[name]
                 is_formula = pc.match_substring_regex(texts, _FORMULA)
                 marked = pc.if_else(is_formula, _joined("'", texts), texts)
@@ -157,9 +170,9 @@ def _write_jsonl(path: Path, schema: Any, tables: Iterable[Any]) -> None:
 
 def _json_values(column: Any) -> Any:
     if column.type == pa.float64():
-        # A rank of 0 or 1 would come out as a whole number, which readers give another type.
+        # A whole number would come out without a point, and readers would give it another type.
         values = column.cast(pa.string())
-        values = pc.if_else(pc.equal(pc.binary_length(values), 1), _joined(values, ".0"), values)
+        values = pc.if_else(pc.ascii_is_decimal(values), _joined(values, ".0"), values)
     elif column.type != pa.string():
         values = column.cast(pa.string())
     elif pc.any(pc.match_substring_regex(column, r"[\x00-\x1f]")).as_py():

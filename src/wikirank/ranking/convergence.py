@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from wikirank.ranking.step import ROUNDOFF
 from wikirank.ranking.totals import Plan, Totals
@@ -39,6 +40,11 @@ def passes_to_come(settings: Settings) -> str:
         return "once"
     goal = "error bound" if settings.tolerance else "residual"
     return f"until the {goal} is down to {value:g}; {pass_limit(settings)} times at most"
+
+
+def simple_bound(l1_change: Any, rounding: Any, damping: float) -> Any:
+    """The error bound after a simple pass, as `Convergence` has it. It takes arrays too."""
+    return (l1_change * damping + _ROUNDING + rounding) / (1 - damping)
 
 
 class Convergence:

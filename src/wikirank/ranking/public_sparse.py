@@ -19,6 +19,10 @@ def csr_matvec(height: int, width: int, *arrays: Array) -> None:
         out += matrix @ vector
 
 
+def csr_matvecs(height: int, width: int, count: int, *arrays: Array) -> None:
+    csr_matvec(height, width, *arrays)
+
+
 def coo_tocsr(height: int, width: int, count: int, *arrays: Array) -> None:
     rows, columns, values, ends, grouped_columns, grouped_values = arrays
     order = rows.argsort(kind="stable")

@@ -44,7 +44,9 @@ def _work(kernels: Any) -> bool:
     kernels.csr_sort_indices(3, ends, grouped, weights)
     kernels.csr_sum_duplicates(3, 0, ends, grouped, weights)
     kernels.csr_matvec(3, 3, ends, grouped, weights, ranks, ranks)
-    return had_repeats and ranks.tolist() == [1, 3, 4]
+    sums = np.zeros((3, 2))
+    kernels.csr_matvecs(3, 3, 2, ends, grouped, weights, np.ones((3, 2)), sums)
+    return had_repeats and ranks.tolist() == [1, 3, 4] and sums[:, 1].tolist() == [0, 2, 1]
 
 
 _kernels = _load_kernels()
@@ -65,9 +67,13 @@ class Matrix:
         """out += self @ vector, row by row.
 
         If `out` is `vector` and the matrix is lower triangular, that is forward substitution.
+        Both may instead have several columns, and are then contiguous.
         """
-        height, width = len(out), len(vector)
-        _kernels.csr_matvec(height, width, self.ends, self.columns, self.weights, vector, out)
+        sizes, matrix = (len(out), len(vector)), (self.ends, self.columns, self.weights)
+        if vector.ndim == 1:
+            _kernels.csr_matvec(*sizes, *matrix, vector, out)
+        else:
+            _kernels.csr_matvecs(*sizes, vector.shape[1], *matrix, vector, out)
         return out
 
     def only(self, wanted: np.ndarray) -> "Matrix":

@@ -13,6 +13,7 @@ from wikirank.output.results import RankSummary
 from wikirank.ranking.partition import block_count, even_ends
 from wikirank.readers.block_sizes import block_ends
 from wikirank.readers.inputs import Inputs
+from wikirank.readers.inputs.reading import Reading
 from wikirank.settings import Settings
 
 NO_START = "--start gives no rank to any page of this graph, so the run began from 1/N."
@@ -44,9 +45,7 @@ class Outcome:
     pages: int
     links: int
     dangling: int
-    #: The pages that have links both in and out. None if an older release did not count them.
-    relaying: int | None = None
-    skipped: dict[str, int]
+    reading: Reading
     phases: dict[str, Phase]
     passes: list[Pass]
     stopped_by: str

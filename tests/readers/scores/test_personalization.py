@@ -9,7 +9,7 @@ import pytest
 
 from wikirank import InputError, UsageError
 from wikirank.readers.inputs.finding import find_inputs
-from wikirank.readers.scores.personalization import teleport_chances
+from wikirank.readers.scores.page_lists import teleport_chances
 from wikirank.settings import Settings
 
 
@@ -87,7 +87,7 @@ def test_the_first_weight_may_come_late(chances):
 
 
 def test_only_a_file_of_weights_loads_the_array_libraries():
-    modules = "wikirank.readers.block_sizes, wikirank.readers.scores.personalization"
+    modules = "wikirank.readers.block_sizes, wikirank.readers.scores.page_lists"
     code = f"import sys, {modules}; assert not {{'numpy', 'pyarrow'}} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from typing import Any
 
 from wikirank.errors import InputError, UnsoundInputError
 from wikirank.readers import formats
@@ -41,6 +42,8 @@ class Inputs:
     weighted: bool = False
     #: The files on storage that will be read, by the name that the user gave for them.
     files: Mapping[str, Sequence[File]] = field(default_factory=dict)
+    #: A `graph.Graph`, if the input has been read already. Its one source only stands for it.
+    graph: Any = None
 
     @property
     def text_bytes(self) -> int:
@@ -53,7 +56,7 @@ class Inputs:
         notes = [f"{noted.file.name}: {note}." for note in noted.remarks.notes] if noted else []
         notes += filter(None, [formats.named(self.format).note])
         if any(source.layout.get("lacks_ids") for source in self.sources):
-            notes.append("The export has no Wikidata ids. For them, add the table page_props.")
+            notes.append("The pages have no Wikidata ids. For them, add the table page_props.")
         return notes
 
     @property
@@ -61,6 +64,17 @@ class Inputs:
         """As users type them, and going by the first lines."""
         layouts = (source.layout for source in self.sources)
         return self.rules == "wiki" or any(layout.get("names_have_spaces") for layout in layouts)
+
+    @property
+    def names_may_be_numbers(self) -> bool:
+        """Of a table's names nothing is known yet."""
+        is_table = not self.graph and any(source.format == "links" for source in self.sources)
+        return is_table or any(source.remarks.numbered for source in self.sources)
+
+    @property
+    def described(self) -> list[dict[str, Any]]:
+        files = (source.file for source in self.sources)
+        return [{"name": file.name, "bytes": file.size, "stamp": file.stamp} for file in files]
 
     def check_unchanged(self) -> None:
         """For when reading is over: refuses a file that is not as it was at first."""

@@ -10,6 +10,7 @@ from wikirank.readers import formats
 from wikirank.readers.files.text import find_encoding
 from wikirank.readers.files.unpack import HoldsFiles, archive_of
 from wikirank.readers.inputs.detect import detect, tree_layout
+from wikirank.readers.prepared import MANIFEST
 from wikirank.readers.records import Remarks, Tally
 from wikirank.readers.source import Source
 from wikirank.readers.wiki.html import tree
@@ -31,7 +32,7 @@ _NOT_DATA = re.compile(
 _OF_A_DUMP = re.compile(r"(^|/)[a-z0-9_]+-(\d{8}|latest)-[^/]*$")
 _LISTINGS = ("index.html", "status.html")
 _HIDDEN = re.compile(r"(^|/)[._]")  # from Hadoop too
-_MARK_OF_A_RUN = re.compile(r"(.+/)(run\.json$|\.work/)")
+_MARK_OF_A_RUN = re.compile(rf"(.+/)(run\.json$|\.work/|{re.escape(MANIFEST)}$)")
 
 
 def sources_among(
@@ -40,6 +41,8 @@ def sources_among(
     """The sources among the `files` that `name` matched."""
     runs = tuple({run[1] for file in files if (run := _MARK_OF_A_RUN.match(file.below))})
     files = [file for file in files if not file.below.startswith(runs)]
+    if any(file.name.endswith(MANIFEST) for file in files):
+        raise InputError(f"{name} is of a prepared graph. Name its folder, on this machine.")
     pages = tuple(file for file in files if tree.is_page_name(file.name))
     if not any(map(_is_page, islice(pages, _SAMPLE_FILES))):
         pages = ()

@@ -9,6 +9,14 @@ from wikirank.runners.request import Outcome, Request
 
 
 def rank(request: Request) -> Outcome:
+    if not request.inputs.graph:
+        return _run_jobs(request)
+    from wikirank.runners.mapreduce.on_graph import rank_graph  # only this needs NumPy and Arrow
+
+    return rank_graph(request, _run_jobs)
+
+
+def _run_jobs(request: Request) -> Outcome:
     place = "local" if request.settings.runner == "inline" else request.settings.runner
     module = import_module(f"{__package__}.{place}.engine")
     with getattr(module, f"{place.capitalize()}Engine")(request) as engine:

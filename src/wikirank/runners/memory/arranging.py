@@ -46,7 +46,7 @@ class Arrangement:
         """
         positions = self.positions
         # Turned round, the links come out grouped by source.
-        turned = RowGatherer(weighted=graph.stripes[0].weights is not None)
+        turned = RowGatherer(weighted=graph.is_weighted)
         for links in drained(graph.take_stripes()):
             turned.add(Links(positions[links.targets], positions[links.sources], links.weights))
         rows = turned.finish(graph.page_count)

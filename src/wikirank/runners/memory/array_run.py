@@ -29,8 +29,10 @@ class ArrayRun:
         self._request, settings = request, request.settings
         self._seconds: dict[str, float] = {}
         with self.timed("preprocess"):
-            graph, self._skipped = load_graph(request.inputs, settings, request.progress)
-            teleport = teleport_vector(graph, request.teleport) if request.teleport else None
+            graph = load_graph(request.inputs, settings, request.progress)
+            teleport = None
+            if request.teleport:
+                teleport = teleport_vector(graph, request.teleport, settings.skip_unknown)
             start = start_vector(graph, request.start) if request.start else None
         self.graph, self.vectors = graph, Vectors(teleport, start)
         if graph.link_count > _WORTH_RELEASING_LINKS:
@@ -81,8 +83,7 @@ class ArrayRun:
             pages=graph.page_count,
             links=graph.link_count,
             dangling=graph.dangling_count,
-            relaying=graph.relaying_count,
-            skipped=self._skipped,
+            reading=graph.reading,
             warnings=[NO_START] if request.start and self.vectors.start is None else [],
             phases={
                 name: Phase(seconds=seconds, shuffle_bytes=exchanged.get(name))

@@ -38,7 +38,8 @@ def rank(request: Request) -> Outcome:
             (folder / f"slice-{number}").write_bytes(pickle.dumps(part))
             sizes.append(len(part.degrees))
         del part
-        portable = replace(settings, personalize=None, partition=None)  # these may name files
+        # These may name files, or be long.
+        portable = replace(settings, personalize=None, partition=None, exclude=None, only=None)
         assignment = Assignment(portable, folder, sizes, run.dangling_mass, run.blocks)
 
     passes: list[Pass] = []

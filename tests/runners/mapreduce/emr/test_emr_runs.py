@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 from graphs import ROOT, SAMPLE, converged, iterated, l1, read_ranks, sample_graph
 
+from wikirank import load
+
 slow = pytest.mark.slow
 
 SCRATCH = "s3://wikirank-123456789012-us-east-1/tmp"
@@ -61,6 +63,16 @@ def test_wiki_dumps(wikirank, emr, format):
     names = [step["name"].removeprefix("wikirank-") for step in plan["steps"]]
     ran_names = ("redirects-N" if "redirects" in name else name for name in emr.step_names())
     assert names == list(dict.fromkeys(ran_names))
+
+
+@slow
+def test_a_prepared_graph(wikirank, emr, tmp_path):
+    folder = load(SAMPLE / "sql").save(tmp_path / "graph")
+    ran = wikirank("--reverse", input=folder)
+
+    assert l1(ran.ranks, iterated(sample_graph("wiki").reverse(), 1)) < 1e-12
+    plan = json.loads(wikirank("--reverse", "--dry-run", input=folder).stdout)
+    assert [step["name"].removeprefix("wikirank-") for step in plan["steps"]] == emr.step_names()
 
 
 @slow

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wikirank.graph.links import Gatherer, Links
-from wikirank.graph.names import Names
+from wikirank.graph.names import Names, Redirects
 from wikirank.readers import records
 from wikirank.readers.records import Tally
 from wikirank.readers.wiki import ties
@@ -19,6 +19,7 @@ class Articles:
     """One wiki's pages, with their links once redirects are followed."""
 
     names: Names
+    redirects: Redirects
     links: Gatherer
     #: 0 where the dump does not tell.
     page_ids: np.ndarray
@@ -62,6 +63,15 @@ class Titles:
         ends_at = page_of[_followed(leads)]  # a cycle ends at a redirect, which is no page
         ends_at[redirects[ends_at[redirects] == MISSING]] = DEAD_REDIRECT
         return cls(is_article, articles, ends_at)
+
+    def named(self, titles: Names, with_redirects: bool) -> tuple[Names, Redirects]:
+        """The pages' names, and if wanted the redirects that lead to them."""
+        if not with_redirects:
+            return titles.only(self.articles), Redirects.none()
+        leads_to_page = self.ends_at >= 0
+        leads_to_page[self.articles] = False
+        aliases = np.flatnonzero(leads_to_page)
+        return titles.only(self.articles), Redirects(titles.only(aliases), self.ends_at[aliases])
 
     def greatest(self, titles: np.ndarray, ids: np.ndarray) -> np.ndarray:
         """Each page's id, from the records' `titles` and `ids`."""

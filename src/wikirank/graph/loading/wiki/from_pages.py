@@ -25,7 +25,7 @@ _BYTES_A_LINK = 25
 _EARLY_LINKS = 0.75
 
 
-def read(sources: Sequence[Source], reader: ChunkReader) -> Articles:
+def read(sources: Sequence[Source], reader: ChunkReader, with_redirects: bool) -> Articles:
     table, tally = name_table(reader.compiled), reader.tally
     pieces = _read_pieces(sources, reader, table)
 
@@ -49,7 +49,7 @@ def read(sources: Sequence[Source], reader: ChunkReader) -> Articles:
     for links in drained(list(written.finish(len(table)))):
         tally[DUPLICATE_LINKS] -= len(links.sources)
         resolved.add(drop_dead_links(links.renumbered(titles.ends_at), tally))
-    return Articles(Names(Names(table.names()).take(titles.articles)), resolved, *ids)
+    return Articles(*titles.named(Names(table.names()), with_redirects), resolved, *ids)
 
 
 def _read_pieces(

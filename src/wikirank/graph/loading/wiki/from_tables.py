@@ -13,7 +13,7 @@ from wikirank.graph.loading.chunks import ChunkReader
 from wikirank.graph.loading.wiki import sql_rows
 from wikirank.graph.loading.wiki.articles import Articles, Titles, drop_dead_links, joined
 from wikirank.graph.loading.wiki.id_map import DISPUTED, IdMap
-from wikirank.graph.names import Names, NameTable, name_table
+from wikirank.graph.names import Names, NameTable, Redirects, name_table
 from wikirank.readers import records
 from wikirank.readers.source import Source
 from wikirank.readers.wiki import ties
@@ -29,13 +29,13 @@ _ELSEWHERE, _NO_ROW = -3, -4
 _ARTICLES_SHARE = 0.5
 
 
-def read(sources: Sequence[Source], reader: ChunkReader) -> Articles:
+def read(sources: Sequence[Source], reader: ChunkReader, with_redirects: bool) -> Articles:
     tables = _Tables(sources, reader)
-    names, page_ids = tables.read_pages()
+    names, redirects, page_ids = tables.read_pages(with_redirects)
     wikidata_ids = tables.read_wikidata_ids(len(names))
     tables.read_link_targets()
     release_memory()
-    return Articles(names, tables.read_links(len(names)), page_ids, wikidata_ids)
+    return Articles(names, redirects, tables.read_links(len(names)), page_ids, wikidata_ids)
 
 
 class _Tables:
@@ -45,8 +45,8 @@ class _Tables:
         self._sources, self._reader, self._tally = sources, reader, reader.tally
         self._table: NameTable = name_table(reader.compiled)
 
-    def read_pages(self) -> tuple[Names, np.ndarray]:
-        """The articles' names and page ids. Learns where each title leads."""
+    def read_pages(self, with_redirects: bool) -> tuple[Names, Redirects, np.ndarray]:
+        """The articles' names, redirects and page ids. Learns where each title leads."""
         add = self._table.add
         chunks = [(ids.copy(), add(names), flags != 0) for ids, names, flags in self._rows("page")]
         ids, title, is_redirect = (
@@ -61,7 +61,8 @@ class _Tables:
         self._article_of.update(own_ids, titles.ends_at[title[titles.is_article]])
         shared = own_ids[self._article_of[own_ids] == DISPUTED]
         self._tally[records.SHARED_IDS] += len(np.unique(shared))
-        return Names(Names(self._table.names()).take(titles.articles)), titles.greatest(title, ids)
+        names, redirects = titles.named(Names(self._table.names()), with_redirects)
+        return names, redirects, titles.greatest(title, ids)
 
     def _redirect_targets(self, ids: np.ndarray) -> np.ndarray:
         """The title that each of these pages redirects to, or -1."""

@@ -11,6 +11,7 @@ from wikirank.jobs.framework.counters import DANGLING_PAGES, LINKS, PAGES, RANK_
 from wikirank.output.record import Cost, Pass, Phase
 from wikirank.ranking.convergence import Convergence, State, passes_to_come
 from wikirank.ranking.totals import Plan
+from wikirank.readers.inputs.reading import Reading
 from wikirank.readers.records import Tally
 from wikirank.runners.mapreduce.chain import results
 from wikirank.runners.mapreduce.chain.journal import Journal
@@ -92,12 +93,13 @@ class Chain:
             results.WRITTEN, lambda: results.write(self.request, self.ranked, counts[PAGES])
         )
         counted = (job for name, job in journal.jobs.items() if not name.endswith(DRAFT))
+        skipped = sum((Tally(job.counters.skipped) for job in counted), Tally())
+        sizes = counts[PAGES], counts[LINKS], written.get("relaying")  # which 0.1.0 did not count
         return Outcome(
             pages=counts[PAGES],
             links=counts[LINKS],
             dangling=counts[DANGLING_PAGES],
-            relaying=written.get("relaying"),
-            skipped=sum((Tally(job.counters.skipped) for job in counted), Tally()),
+            reading=Reading.of(self.request.inputs, self.settings, skipped, *sizes),
             phases=self._phases({"partition": method.driver_seconds, "top_k": seconds}),
             passes=[self._pass(name) for name in self.states],
             stopped_by=self.stopped_by,

@@ -2,7 +2,7 @@
 
 import re
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -11,7 +11,6 @@ from wikirank.output.progress import Progress
 from wikirank.output.wording import printable, size
 from wikirank.readers import formats
 from wikirank.readers.inputs import Inputs
-from wikirank.readers.inputs.finding import find_inputs
 from wikirank.readers.records import Tally
 from wikirank.readers.source import Source
 from wikirank.runners.mapreduce.chain.dry_run import planned_steps
@@ -69,7 +68,10 @@ def _job_names(steps: list[Step]) -> list[str]:
     return names
 
 
-def dry_run(names: list[str], settings: Settings) -> dict[str, Any]:
+def dry_run(
+    names: list[str], settings: Settings, find: Callable[[list[str], Settings], Inputs]
+) -> dict[str, Any]:
+    """`find` looks at input on this machine."""
     launcher = make_launcher(settings, _RUN)
     ours = launcher.cluster.is_ours
     try:
@@ -82,7 +84,9 @@ def dry_run(names: list[str], settings: Settings) -> dict[str, Any]:
     if not launcher.account.region:
         notes.append("No region is set. A real run needs --region or `aws configure`.")
     if not any(map(is_remote, [*names, settings.page_list or ""])):
-        inputs = find_inputs(names, settings)
+        inputs = find(names, settings)
+        if inputs.graph:  # the jobs get a plain list of its links
+            settings = replace(settings, export=None, by_wikidata=False)
         steps = planned_steps(inputs, settings)
         first = steps[0]
         notes += filter(None, [shuffle_tip(inputs, settings)])

@@ -1,4 +1,4 @@
-"""From what `--personalize` was given to each page's chance of being jumped to."""
+"""The lists of pages that a user gives: to jump to, to keep, to exclude or to ask about."""
 
 import math
 import os
@@ -14,9 +14,18 @@ from wikirank.storage import find_files
 
 
 def teleport_chances(settings: Settings, inputs: Inputs) -> dict[str, float] | None:
-    given = settings.personalize
-    if given is None:
+    """For --personalize: each page's chance of being jumped to."""
+    if settings.personalize is None:
         return None
+    weights = listed_pages(settings.personalize, settings, inputs)
+    total = sum(weights.values())
+    if not 0 < total < math.inf:
+        raise UsageError("--personalize needs a page with a weight above 0, and a finite total.")
+    return {name: weight / total for name, weight in weights.items()}
+
+
+def listed_pages(given: Any, settings: Settings, inputs: Inputs) -> dict[str, float]:
+    """The names, in order, with their weights. One text is a file's path or else a name."""
     if isinstance(given, str) and os.path.isfile(given):
         pages = _from_file(given, settings.encoding, inputs)
     else:
@@ -27,10 +36,7 @@ def teleport_chances(settings: Settings, inputs: Inputs) -> dict[str, float] | N
         # Titles are written with spaces, and named with underscores.
         name = page.replace(" ", "_") if is_wiki else page
         weights[name] = weights.get(name, 0.0) + weight
-    total = sum(weights.values())
-    if not 0 < total < math.inf:
-        raise UsageError("--personalize needs a page with a weight above 0, and a finite total.")
-    return {name: weight / total for name, weight in weights.items()}
+    return weights
 
 
 def _from_file(path: str, encoding: str | None, inputs: Inputs) -> Iterable[tuple[str, float]]:
@@ -38,11 +44,9 @@ def _from_file(path: str, encoding: str | None, inputs: Inputs) -> Iterable[tupl
     from wikirank.readers.scores.layout import ListKind
     from wikirank.readers.scores.reader import read_scores
 
-    # Of a table's names nothing is known yet, so they may be numbers.
-    numbered = any(source.remarks.numbered or source.format == "links" for source in inputs.sources)
     # Where names have spaces, a space sets no weight apart: "Apollo 11" is a page.
     separators = (b"\t", b";", b",") if inputs.names_have_spaces else (b"\t", b";", b",", b" ")
-    kind = ListKind("weight", separators, printed=False, numbered=numbered)
+    kind = ListKind("weight", separators, printed=False, numbered=inputs.names_may_be_numbers)
     weights = read_scores(find_files(os.path.abspath(path)), kind, encoding)
     if not weights.values.any():
         raise InputError(f"{path} gives no page a weight above 0. List one page a line.")

@@ -1,0 +1,196 @@
+"""`wikirank.load`, and the `Graph` that it returns."""
+
+import os
+import tempfile
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, Unpack
+
+from wikirank.api.keys import Keys
+from wikirank.api.keywords import LoadKeywords, PathLike
+from wikirank.api.ranking import checked_settings, rank
+from wikirank.api.result import Result
+from wikirank.api.sources import HeldGraph, inputs_of
+from wikirank.driver import sources
+from wikirank.errors import JobError, UsageError, WikirankWarning
+from wikirank.output.disk import explain
+from wikirank.output.progress import Progress
+from wikirank.output.progress_bar import TerminalProgress
+from wikirank.output.wording import counted
+from wikirank.readers.names import name_of
+from wikirank.settings import DEFAULT_DAMPING, RELATED_TOLERANCE, SHOWN_ROWS, Settings, as_pages
+
+# What works on a graph is imported late, as `rank` on the mrjob runners needs no NumPy or Arrow.
+
+
+def load(
+    source: Any = None, *, progress: bool = False, **settings: Unpack[LoadKeywords]
+) -> "Graph":
+    """Read anything that `rank` takes, or open a prepared folder, to ask it many questions.
+
+    >>> graph = load({"a": ["b", "c"], "b": ["c"], "c": ["a"]})
+    >>> graph
+    <wikirank.Graph of 3 pages and 4 links>
+    >>> graph.related("b", top=1)["page"].to_pylist(), graph.without("b").rank()["a"]
+    (['c'], 0.5)
+    """
+    from wikirank.driver.graphs import read_graph, wanting_ids
+
+    chosen, held = checked_settings(dict(settings), LoadKeywords, source, False, True)
+    chosen = wanting_ids(chosen)
+    with tempfile.TemporaryDirectory() as scratch, TerminalProgress(not progress) as shown:
+        try:
+            if chosen.wiki:
+                inputs, keys = sources.gather([], chosen, None, shown), Keys()
+            else:
+                inputs, keys = inputs_of(source, chosen, Path(scratch), held.get("page_list"))
+        except OSError as error:
+            raise JobError(explain(error, Path(scratch))) from error
+        graph = Graph(read_graph(inputs, chosen, shown), keys)
+    _warn(graph.warnings)
+    return graph
+
+
+class Graph(HeldGraph):
+    """Pages and links that have been read once. `load` makes one, and nothing changes it.
+
+    A page may be named by a redirect, with spaces for underscores, or as the object that it was.
+    `pages` is one page, several, or the path of a file of them. Tables are Arrow's, with names as
+    text: `to_pandas()` or `polars.from_arrow` converts them.
+    """
+
+    def rank(self, **settings: Any) -> Result:
+        """As `wikirank.rank`, but in memory and to 1e-9 unless told otherwise."""
+        result: Result = rank(self, **settings)
+        return result
+
+    def related(
+        self,
+        pages: Any,
+        top: int = SHOWN_ROWS,
+        tolerance: float = RELATED_TOLERANCE,
+        quick: bool = False,
+        relative: bool = False,
+        *,
+        damping: float = DEFAULT_DAMPING,
+        skip_unknown: bool = False,
+    ) -> Any:
+        """For each of the pages, the `top` others of its own personalised PageRank.
+
+        The columns are `seed`, `position`, `page`, `rank` and `error_bound`, which bounds the L1
+        error of all the seed's ranks. `quick` only estimates them, from the seed's neighbourhood.
+        `relative` orders by personalised over global rank, and adds that as a column.
+        """
+        from wikirank.driver.questions import related_pages
+
+        if tolerance is None and not quick:
+            raise UsageError("related needs a tolerance, or quick=True.")
+        goal = None if quick else tolerance
+        settings = Settings(top=top, tolerance=goal, damping=damping, skip_unknown=skip_unknown)
+        answer = related_pages(self._graph, pages, settings, relative, Progress())
+        _warn(answer.warnings)
+        return answer.table
+
+    def explain(self, page: Any, top: int = SHOWN_ROWS, *, damping: float = DEFAULT_DAMPING) -> Any:
+        """What the `top` pages that link to it give to its rank, best first, and then the rest.
+
+        The columns are `source`, `rank_given`, `share` and `kind`. The last three rows have no
+        source, and the kinds "other links", "random jumps" and "dangling pages". All rows add up
+        to the page's rank.
+        """
+        from wikirank.driver.questions import explain_page
+
+        settings = Settings(top=top, damping=damping)
+        return explain_page(self._graph, name_of(page), settings, Progress()).terms
+
+    def pages(self) -> Any:
+        """The table that `export` writes: each page with its rank, degrees and ids, best first."""
+        from wikirank.graph.tables import pages_table
+
+        return _whole(*pages_table(self._graph, *self._ranks_and_order()))
+
+    def links(self) -> Any:
+        """`source`, `target`, and under `weighted=True` also `weight`."""
+        from wikirank.graph.tables import links_table
+
+        return _whole(*links_table(self._graph))
+
+    def redirects(self) -> Any:
+        """Each `alias`, and the `name` of the page that it leads to."""
+        from wikirank.graph.tables import redirects_table
+
+        return _whole(*redirects_table(self._graph))
+
+    def to_scipy(self) -> Any:
+        """A sparse array of the links' weights or 1, from row to column, ordered as `pages`."""
+        from wikirank.graph.tables import adjacency
+
+        return adjacency(self._graph, self._ranks_and_order()[1])
+
+    def reversed(self) -> "Graph":
+        """The graph with every link turned round."""
+        return self._edited(Settings(reverse=True))
+
+    def without(self, pages: Any, *, skip_unknown: bool = False) -> "Graph":
+        """The graph less these pages and their links."""
+        return self._edited(Settings(exclude=as_pages(pages), skip_unknown=skip_unknown))
+
+    def only(self, pages: Any, *, skip_unknown: bool = False) -> "Graph":
+        """These pages, and the links between them."""
+        return self._edited(Settings(only=as_pages(pages) or (), skip_unknown=skip_unknown))
+
+    def save(self, path: PathLike) -> Path:
+        """Store it as `wikirank prepare` does, in a new or empty folder, and return that."""
+        from wikirank.driver.graphs import save
+        from wikirank.graph.stored.writing import free_folder
+
+        save(self._graph, folder := free_folder(os.fspath(path)), None, Progress())
+        return folder
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Choices that were made in reading it, and edits since, a sentence each."""
+        return tuple(self._graph.reading.notes)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Doubts about its input, a sentence each."""
+        return tuple(self._graph.reading.warnings)
+
+    def __len__(self) -> int:
+        return int(self._graph.page_count)
+
+    def __contains__(self, page: object) -> bool:
+        from wikirank.graph.finding import UNKNOWN, find_pages
+
+        return bool(find_pages(self._graph, [name_of(page)])[0] != UNKNOWN)
+
+    def __repr__(self) -> str:
+        links = counted(self._graph.link_count, "link")
+        return f"<wikirank.Graph of {counted(len(self), 'page')} and {links}>"
+
+    def _edited(self, settings: Settings) -> "Graph":
+        from wikirank.driver.graphs import read_graph
+
+        graph = Graph(read_graph(self._inputs(settings)[0], settings, Progress()), self._keys)
+        _warn(graph.warnings[len(self.warnings) :], stacklevel=4)
+        return graph
+
+    def _ranks_and_order(self) -> tuple[Any, Any]:
+        from wikirank.graph.writing import best_first
+        from wikirank.runners.memory.runner import converge
+
+        ranks = converge(self._graph, DEFAULT_DAMPING, Progress()).ranks
+        return ranks, best_first(self._graph.names, ranks)
+
+
+def _whole(schema: Any, parts: Iterable[Any]) -> Any:
+    import pyarrow as pa
+
+    return pa.concat_tables([schema.empty_table(), *parts])
+
+
+def _warn(doubts: Iterable[str], stacklevel: int = 3) -> None:
+    for doubt in doubts:
+        warnings.warn(doubt, WikirankWarning, stacklevel=stacklevel)

@@ -1,0 +1,1 @@
+"""Questions about single pages, answered from a `Graph` alone."""
