@@ -131,8 +131,6 @@ class Settings:
             object.__setattr__(self, field.name, _plain(getattr(self, field.name)))
         for name in ("columns", "wiki", "namespaces"):
             object.__setattr__(self, name, _listed(getattr(self, name)))
-        for name in ("exclude", "only"):
-            object.__setattr__(self, name, as_pages(getattr(self, name)))
         if self.date is not None:
             object.__setattr__(self, "date", str(self.date).replace("-", ""))
         self._check_values()
@@ -239,16 +237,6 @@ class Settings:
 
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
-
-
-def as_pages(value: Any) -> tuple[str, ...] | str | None:
-    """Names, from a page or any collection of pages. One text stays, as it may be a path."""
-    if (value := _plain(value)) is None or isinstance(value, str):
-        return value
-    if hasattr(value, "to_pylist"):  # an Arrow column
-        value = value.to_pylist()
-    pages = value if isinstance(value, Iterable) and not isinstance(value, bytes) else [value]
-    return tuple(page.decode() if isinstance(page, bytes) else str(page) for page in pages)
 
 
 def _plain(value: Any) -> Any:

@@ -122,6 +122,22 @@ def test_prepare_is_mentioned_only_if_reading_took_long(run, monkeypatch):
     assert "prepare" not in run("related", "graph", "Ocean").err
 
 
+def test_patterns_add_up_and_a_folder_may_be_named_like_a_command(run):
+    run(
+        "prepare",
+        "graph",
+        "--exclude-matching",
+        "Oc.*",
+        "--exclude-matching",
+        "Trade",
+        "-o",
+        "related",
+    )
+    assert not {"Ocean", "Trade"} & wikirank.rank("related").ranks.keys()
+    assert run("related", "related", "Brenna").out.startswith("seed\t")
+    assert "PageRank" in run("related", "--top", "3").out
+
+
 def test_a_tolerance_that_rounding_forbids_is_not_claimed(run):
     said = run("related", "graph", "Ocean", "--tolerance", "1e-14", "--damping", "0.99", status=3)
     assert "above the tolerance" in said.err

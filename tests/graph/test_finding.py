@@ -82,10 +82,58 @@ def test_a_static_dumps_suffix_may_be_left_out_where_that_is_unambiguous(tmp_pat
         "Plain",
         "United_States_09d4",
     ]
+    with pytest.raises(wikirank.InputError, match="Did you mean 'United_States'"):
+        graph.explain("united states")
     assert ("Two" in graph, "Euro" in graph) == (False, False)
     # In any other list, only the title's own digest is such a suffix.
     listed = wikirank.load([("United_States_09d4", "Dead_beef")])
     assert ("United States" in listed, "Dead" in listed) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("text", "meant"),
+    [
+        ("September 11, 2001\n", ["September_11,_2001"]),
+        ("Apollo 11\r\n", ["Apollo_11"]),
+        ('page,views\n"September 11, 2001",0\nApollo,0\n', ["Apollo", "September_11,_2001"]),
+        ("Apollo\t11\n", ["Apollo"]),
+        ("# none today\n", []),
+        ("", []),
+    ],
+)
+def test_a_number_that_ends_a_title_is_no_weight_in_a_list_of_pages(text, meant, tmp_path):
+    graph = wikirank.load([("Apollo", "Apollo_11"), ("September_11", "September_11,_2001")])
+    (tmp_path / "pages.txt").write_text(text, newline="")
+    smaller = graph.without(tmp_path / "pages.txt")
+    assert (
+        sorted(name for name in graph.pages()["name"].to_pylist() if name not in smaller) == meant
+    )
+
+
+def test_a_graph_at_hand_tells_titles_from_weights(tmp_path):
+    (tmp_path / "links.txt").write_text("May May_1\nMay_1 May_2\nMay_2 May\n")
+    graph = wikirank.load(tmp_path / "links.txt")
+    for text, meant in [("May 1\nMay 2\n", ["May_1", "May_2"]), ("May 1\nMay 3\n", ["May"])]:
+        (tmp_path / "pages.txt").write_text(text)
+        assert (
+            graph.rank(personalize=tmp_path / "pages.txt").ranks
+            == graph.rank(personalize=meant).ranks
+        )
+
+
+def test_quotes_of_csv_and_loose_accents_do_not_hide_a_page():
+    graph = wikirank.load([("Washington,_D.C.", "Gu\xe5han"), ('"Heroes"', "Heroes")])
+    found = graph.only(['"Washington, D.C."', "Gua\u030ahan", '"Heroes"']).pages()["name"]
+    assert set(found.to_pylist()) == {"Washington,_D.C.", "Gu\xe5han", '"Heroes"'}
+
+
+def test_pandas_names_pages_by_its_values_or_its_index(wiki):
+    frame = wiki.pages().to_pandas()
+    by_name, best = frame.set_index("name"), ["Archipelago", "Ocean"]
+    for pages in (frame["name"][:2], by_name["links_in"][:2], by_name["position"] < 3):
+        assert sorted(wiki.only(pages).pages()["name"].to_pylist()) == best
+    with pytest.raises(wikirank.UsageError, match="column of names"):
+        wiki.related(frame)
 
 
 def test_an_exact_name_wins_over_one_with_underscores():

@@ -161,10 +161,27 @@ def test_a_graph_without_links(tmp_path):
             assert graph.related("a", quick=quick).num_rows == 0
 
 
+def test_weights_that_had_to_become_shares_are_ranked_but_not_edited():
+    graph = wikirank.load([("a", "b", 1e308), ("a", "b", 1e308), ("a", "c", 1e-20)], weighted=True)
+    assert l1(graph.rank().ranks, converged({"a": ["b"], "b": [], "c": []})) < 1e-9
+    assert "each became a share" in graph.notes[-1]
+    for edit in (graph.reversed, lambda: graph.without("b")):
+        with pytest.raises(wikirank.InputError, match="scale them down"):
+            edit()
+
+
+def test_a_graph_is_not_ranked_as_if_it_had_been_read_otherwise():
+    graph = wikirank.load([("a", "b", 2), ("a", "c", 1)], weighted=True)
+    assert graph.rank(weighted=True, format="auto").ranks == graph.rank().ranks
+    with pytest.raises(wikirank.UsageError, match="--weighted says how to read"):
+        graph.rank(weighted=False)
+
+
 def test_the_callers_own_pages_come_back():
     graph = wikirank.load(nx.DiGraph([((0, 1), 7), (7, (0, 1)), (7, 8)]))
     assert set(graph.without(8).rank().keys()) == {(0, 1), 7}
     assert graph.related(7, 1)["page"].to_pylist() == ["(0, 1)"]
+    assert (len(graph.without((0, 1))), len(graph.without((7, 8)))) == (2, 1)
     assert ((0, 1) in graph, 9 in graph, len(graph)) == (True, False, 3)
 
 

@@ -215,6 +215,18 @@ def test_nor_is_its_description(entry, copy):
         everything(copy)
 
 
+@pytest.mark.parametrize(("column", "kind"), [("rank", "<f8"), ("links_in", "<i4")])
+def test_nor_are_numbers_that_are_within_range(column, kind, copy):
+    def change(manifest):
+        start, _ = manifest["files"][0]["batches"][0][column][0]
+        numbers = np.memmap(copy / "pages.arrow", kind, "r+", start, 2)
+        numbers[:] = numbers.sum(), 0
+
+    forge(copy, change)
+    with pytest.raises(wikirank.InputError, match=r"pages\.arrow does not fit"):
+        everything(copy)
+
+
 def test_a_later_version_asks_for_an_upgrade(copy):
     forge(copy, lambda manifest: manifest.update(format_version=2))
     with pytest.raises(wikirank.InputError, match="newer wikirank"):

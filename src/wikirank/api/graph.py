@@ -11,7 +11,7 @@ from wikirank.api.keys import Keys
 from wikirank.api.keywords import LoadKeywords, PathLike
 from wikirank.api.ranking import checked_settings, rank
 from wikirank.api.result import Result
-from wikirank.api.sources import HeldGraph, inputs_of
+from wikirank.api.sources import HeldGraph, inputs_of, named_pages
 from wikirank.driver import sources
 from wikirank.errors import JobError, UsageError, WikirankWarning
 from wikirank.output.disk import explain
@@ -19,7 +19,7 @@ from wikirank.output.progress import Progress
 from wikirank.output.progress_bar import TerminalProgress
 from wikirank.output.wording import counted
 from wikirank.readers.names import name_of
-from wikirank.settings import DEFAULT_DAMPING, RELATED_TOLERANCE, SHOWN_ROWS, Settings, as_pages
+from wikirank.settings import DEFAULT_DAMPING, RELATED_TOLERANCE, SHOWN_ROWS, Settings
 
 # What works on a graph is imported late, as `rank` on the mrjob runners needs no NumPy or Arrow.
 
@@ -88,7 +88,7 @@ class Graph(HeldGraph):
             raise UsageError("related needs a tolerance, or quick=True.")
         goal = None if quick else tolerance
         settings = Settings(top=top, tolerance=goal, damping=damping, skip_unknown=skip_unknown)
-        answer = related_pages(self._graph, pages, settings, relative, Progress())
+        answer = related_pages(self._graph, self._named(pages), settings, relative, Progress())
         _warn(answer.warnings)
         return answer.table
 
@@ -134,11 +134,11 @@ class Graph(HeldGraph):
 
     def without(self, pages: Any, *, skip_unknown: bool = False) -> "Graph":
         """The graph less these pages and their links."""
-        return self._edited(Settings(exclude=as_pages(pages), skip_unknown=skip_unknown))
+        return self._edited(Settings(exclude=self._named(pages), skip_unknown=skip_unknown))
 
     def only(self, pages: Any, *, skip_unknown: bool = False) -> "Graph":
         """These pages, and the links between them."""
-        return self._edited(Settings(only=as_pages(pages) or (), skip_unknown=skip_unknown))
+        return self._edited(Settings(only=self._named(pages), skip_unknown=skip_unknown))
 
     def save(self, path: PathLike) -> Path:
         """Store it as `wikirank prepare` does, in a new or empty folder, and return that."""
@@ -169,6 +169,10 @@ class Graph(HeldGraph):
     def __repr__(self) -> str:
         links = counted(self._graph.link_count, "link")
         return f"<wikirank.Graph of {counted(len(self), 'page')} and {links}>"
+
+    def _named(self, pages: Any) -> tuple[str, ...] | str:
+        """A tuple may be one page, as in networkx."""
+        return named_pages([pages] if isinstance(pages, tuple) and pages in self else pages)
 
     def _edited(self, settings: Settings) -> "Graph":
         from wikirank.driver.graphs import read_graph

@@ -14,7 +14,7 @@ from wikirank import driver
 from wikirank.api.keys import Keys
 from wikirank.api.keywords import Keywords, PathLike
 from wikirank.api.result import Result
-from wikirank.api.sources import inputs_of, is_prepared, start_lines
+from wikirank.api.sources import inputs_of, is_prepared, named_pages, start_lines
 from wikirank.driver import sources
 from wikirank.errors import JobError, UsageError, WikirankWarning, did_you_mean
 from wikirank.output.disk import explain
@@ -77,7 +77,7 @@ def rank(
         return None
     if output is None:
         _check_needs_no_output(chosen, resume)
-    work = partial(_rank, source, chosen, held, output, resume, progress)
+    work = partial(_rank, source, chosen, set(settings), held, output, resume, progress)
     result = launched.run_on_rank_zero(chosen, work)
     for warning in result.warnings:
         warnings.warn(warning, WikirankWarning, stacklevel=2)
@@ -92,6 +92,8 @@ def checked_settings(
         hint = did_you_mean(min(unknown), [*keywords.__annotations__, *_ARGUMENTS])
         raise UsageError(f"There is no setting {min(unknown)!r}.{hint} They are named like flags.")
     held = {name: given.pop(name) for name in ("page_list", "start") if _is_held(given.get(name))}
+    for name in ("exclude", "only"):
+        given[name] = None if given.get(name) is None else named_pages(given[name])
     settings = Settings.from_given(given, converges)
     sources.check_before_any_call(settings, source is not None, is_graph)
     if settings.wiki and "page_list" in held:
@@ -115,6 +117,7 @@ def _check_needs_no_output(settings: Settings, resume: bool) -> None:
 def _rank(
     source: Any,
     settings: Settings,
+    given: set[str],
     held: dict[str, Any],
     output: PathLike | None,
     resume: bool,
@@ -135,6 +138,7 @@ def _rank(
                 inputs, keys = inputs_of(source, settings, scratch, held.get("page_list"))
         except OSError as error:
             raise JobError(explain(error, scratch)) from error
+        sources.check_given(inputs, settings, given)
         if output and inputs.graph:
             from wikirank.driver.graphs import graph_input
 

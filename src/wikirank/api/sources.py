@@ -186,6 +186,24 @@ def _noting_objects(pairs: Iterable[Any], objects: dict[str, Hashable]) -> Itera
                     objects[name_of(page)] = page
 
 
+def named_pages(pages: Any) -> tuple[str, ...] | str:
+    """Names, from a page or any collection of pages. One text stays, as it may be a path."""
+    if isinstance(pages, str | os.PathLike):
+        return _path(pages)
+    if hasattr(pages, "columns") or getattr(pages, "ndim", 0) > 1:
+        raise UsageError("A table is no list of pages. Give its column of names.")
+    if _is_a(pages, "pandas", "Series"):
+        has_names = pages.index.name is not None or pages.index.dtype.kind not in "iu"
+        if pages.dtype.kind == "b":
+            pages = pages.index[pages]
+        elif pages.dtype.kind in "iuf" and has_names:
+            pages = pages.index  # it holds their ranks or counts
+    if hasattr(pages, "to_pylist"):  # an Arrow column
+        pages = pages.to_pylist()
+    is_one = isinstance(pages, bytes) or not isinstance(pages, Iterable)
+    return tuple(map(name_of, [pages] if is_one else pages))
+
+
 def start_lines(ranks: Any) -> bytes:
     """`start` as a Result, a mapping or a Series, in the form of `driver.sources.read_start`."""
     if isinstance(ranks, Result):

@@ -33,7 +33,7 @@ def main(argv: list[str] | None) -> int:
     asking.add_flags(parser, "links to list")
     args = parser.parse_intermixed_args(argv)
     if len(args.words) < (1 if args.wiki else 2):
-        parser.error("Name an input and a page")
+        parser.error("Name an input and a page, before any --exclude or --only")
     *inputs, page = args.words
     if strays := [word for word in inputs[1:] if not (os.path.exists(word) or "/" in word)]:
         parser.error(

@@ -31,7 +31,7 @@ def parse(argv: list[str] | None) -> tuple[argparse.Namespace, Settings]:
         raise UsageError("--dry-run shows the request that EMR would get. Add --runner emr.")
     if args.dry_run and settings.preview:
         raise UsageError("--preview shows the input, and --dry-run the cluster. Give one.")
-    args.given = set(given)
+    args.given = {name for name, value in given.items() if value is not False}
     return args, settings
 
 
@@ -40,6 +40,8 @@ def given_settings(args: argparse.Namespace) -> dict[str, Any]:
     given = {field.name: getattr(args, field.name, None) for field in fields(Settings)}
     if args.drop_edges:
         given["drop_edges"] = tuple(args.drop_edges)
+    if patterns := args.exclude_matching:
+        given["exclude_matching"] = "|".join(patterns)
     for name in ("personalize", "exclude", "only"):
         remedy = f"If it is an input, put it before {flag(name)}."
         if words := given[name]:
@@ -145,6 +147,8 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     pages: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "PAGE"}
     add("--reverse", action="store_true", help="turn every link round (CheiRank)")
     add("--exclude", **pages, help="remove these pages, or those in a file, with their links")
-    add("--exclude-matching", metavar="REGEX", help="and those whose whole name matches")
+    add(
+        "--exclude-matching", action="append", metavar="REGEX", help="and those that match it whole"
+    )
     add("--only", **pages, help="remove all pages but these, or those in a file")
     add("--skip-unknown", action="store_true", help="pass over listed names that the graph lacks")

@@ -59,6 +59,7 @@ def _rank(args: Namespace, settings: Settings, folder: OutputFolder) -> int:
         if not args.inputs and not settings.wiki:
             progress.say("No input was named, so this ranks the bundled synthetic sample.")
         inputs = sources.gather(args.inputs or [str(SAMPLE)], settings, folder, progress)
+        sources.check_given(inputs, settings, args.given)
         record = driver.run(inputs, settings, folder, args.resume, progress)
     return _conclude(record, folder, args.quiet)
 

@@ -43,7 +43,7 @@ def main(argv: list[str] | None) -> int:
     args = parser.parse_intermixed_args(argv)
     inputs, words = ([], args.words) if args.wiki else (args.words[:1], args.words[1:])
     if not words:
-        parser.error("Name an input and at least one page")
+        parser.error("Name an input and at least one page, before any --exclude or --only")
     remedy = "If the input has several files, name their folder or a pattern in quotes."
     pages = options.pages_or_file("related", words, remedy)
     settings = asking.settings_of(args, inputs)

@@ -2,10 +2,11 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from wikirank import kernels
 from wikirank.errors import JobError, UsageError
@@ -36,14 +37,23 @@ def graph_input(graph: Graph, settings: Settings, stamped: bool = False) -> Inpu
     elif stamped:
         stamps = [content_stamp(table) for table in link_tables(graph, Tally())]
         file = replace(file, stamp=hashlib.sha256(repr(stamps).encode()).hexdigest())
+    inputs = as_input(graph, file)
+    chosen = (
+        name for name in READING_SETTINGS if getattr(settings, name) != getattr(Settings, name)
+    )
+    check_read_so(inputs, {name: getattr(settings, name) for name in chosen})
+    return inputs
+
+
+def check_read_so(inputs: Inputs, given: Mapping[str, Any]) -> None:
+    """Refuse the settings for reading that a graph has not been read with."""
     for name in READING_SETTINGS:
-        now, then = getattr(settings, name), graph.reading.settings.get(name)
-        if now != getattr(Settings, name) and json.dumps(now) != json.dumps(then):
+        now, then = given.get(name), inputs.graph.reading.settings.get(name)
+        if now not in (None, "auto") and json.dumps(now) != json.dumps(then):
             raise UsageError(
-                f"{flag(name)} says how to read an input, and {file.name} was read otherwise. "
+                f"{flag(name)} says how to read an input, and {inputs.title} was read otherwise. "
                 "Leave it out, or give it when the graph is prepared or loaded."
             )
-    return as_input(graph, file)
 
 
 def wanting_ids(settings: Settings) -> Settings:

@@ -1,5 +1,6 @@
 """From a question as the user put it to its answer, for the commands and for Python alike."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,7 +12,7 @@ from wikirank.output.progress import Progress
 from wikirank.queries.explain import Explanation, explain
 from wikirank.queries.related import related
 from wikirank.readers.scores.page_lists import listed_pages
-from wikirank.settings import Settings, as_pages
+from wikirank.settings import Settings
 
 
 @dataclass
@@ -30,23 +31,25 @@ class Related:
 
 
 def related_pages(
-    graph: Graph, pages: Any, settings: Settings, relative: bool, progress: Progress
+    graph: Graph, pages: Sequence[str] | str, settings: Settings, relative: bool, progress: Progress
 ) -> Related:
     """Without a tolerance in the `settings`, the ranks are quick estimates."""
     answer = Related()
-    listed = listed_pages(as_pages(pages) or (), settings, graph_input(graph, settings))
+    listed = listed_pages(pages, settings, graph_input(graph, settings))
     if not listed:
         raise UsageError("Name at least one page to find related pages for.")
     passing_over = answer.pass_over if settings.skip_unknown else None
-    seeds, _ = find_listed(graph, dict.fromkeys(listed, 1.0), "related", passing_over)
+    seeds, _ = find_listed(graph, listed, "related", passing_over)
     with working(progress):
         ranks = _converged(graph, settings, progress).ranks if relative else None
         progress.stage("Finding related pages")
         answer.table, answer.error_bound = related(graph, seeds, settings, ranks, progress)
     if lonely := graph.names.take(seeds[graph.out_degrees[seeds] == 0]).to_pylist():
         others = f" and {len(lonely) - 1:,} more" if lonely[1:] else ""
-        name = lonely[0].decode()
-        answer.warnings.append(f"No pages are related to {name!r}{others}, for lack of links out.")
+        doubt = f"No pages are related to {lonely[0].decode()!r}{others}, for lack of links out."
+        if graph.reading.settings["rules"] == "course":
+            doubt += " Under the course's rules that holds for every redirect: see --rules wiki."
+        answer.warnings.append(doubt)
     if settings.tolerance and answer.error_bound > settings.tolerance:
         answer.warnings.append(
             f"The error bound stayed at {answer.error_bound:.2e}, above the tolerance. "

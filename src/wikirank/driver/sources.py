@@ -37,6 +37,14 @@ def named_inputs(names: Sequence[str], settings: Settings) -> Inputs:
     return find_inputs(names, settings)
 
 
+def check_given(inputs: Inputs, settings: Settings, given: Collection[str]) -> None:
+    """A default that the user has spelled out must be true of a graph too."""
+    if inputs.graph:
+        from wikirank.driver.graphs import check_read_so
+
+        check_read_so(inputs, {name: getattr(settings, name, None) for name in given})
+
+
 def without_downloading(settings: Settings) -> tuple[list[str], str | None]:
     """For a look at --wiki: the tables' paths, or else their URLs and what a run would fetch."""
     from wikirank import download

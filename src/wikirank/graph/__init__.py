@@ -61,16 +61,7 @@ class Graph:
             (shares,) = link_shares([whole.sources_and_weights], len(names))
             links.add(whole._replace(weights=shares))
         stripes = list(links.finish(len(names)))
-        threads = min(cores(), len(stripes), _MOST_COUNTING_THREADS)
-
-        def count(thread: int) -> np.ndarray:
-            degrees = np.zeros(len(names), np.int32)
-            for stripe in stripes[thread::threads]:
-                stripe.count_sources(degrees)
-            return degrees
-
-        out_degrees = reduce(np.add, in_threads(count, range(threads)))
-        in_degrees = np.concatenate(in_threads(lambda stripe: stripe.in_degrees(), stripes))
+        out_degrees, in_degrees = count_degrees(stripes, len(names))
         return cls(names, stripes, out_degrees, in_degrees, links.weighted, is_rescaled, columns)
 
     @property
@@ -133,3 +124,17 @@ class Graph:
         stripes = self.stripes_with_shares()
         self.stripes.clear()
         return stripes
+
+
+def count_degrees(stripes: list[Stripe], pages: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each page's links out, and in."""
+    threads = min(cores(), len(stripes), _MOST_COUNTING_THREADS)
+
+    def count(thread: int) -> np.ndarray:
+        degrees = np.zeros(pages, np.int32)
+        for stripe in stripes[thread::threads]:
+            stripe.count_sources(degrees)
+        return degrees
+
+    out_degrees = reduce(np.add, in_threads(count, range(threads)))
+    return out_degrees, np.concatenate(in_threads(lambda stripe: stripe.in_degrees(), stripes))

@@ -1,11 +1,13 @@
 """A graph that has been read, as the input of a run."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from wikirank.graph import Graph
+from wikirank.graph.finding import UNKNOWN, find_pages
 from wikirank.graph.links import BAND_PAGES
 from wikirank.readers import formats
 from wikirank.readers.inputs import Inputs
@@ -26,7 +28,8 @@ def as_input(graph: Graph, file: File) -> Inputs:
         text_bytes=(graph.page_count + graph.link_count) * formats.named("edges").text_a_link,
         remarks=Remarks(kind="graph", numbered=reading.names_may_be_numbers),
     )
-    return Inputs((source,), "links", None, Tally(), weighted=graph.is_weighted, graph=graph)
+    inputs = Inputs((source,), "links", None, Tally(), weighted=graph.is_weighted, graph=graph)
+    return replace(inputs, has_pages=lambda names: UNKNOWN not in find_pages(graph, names))
 
 
 def link_tables(graph: Graph, tally: Tally) -> Iterator[LinkTable]:

@@ -24,13 +24,14 @@ def edited(graph: Graph, inputs: Inputs, settings: Settings) -> Graph:
     passing_over = graph.remark if settings.skip_unknown else None
     for name, keeps in (("only", True), ("exclude", False)):
         if (given := getattr(settings, name)) is not None:
-            listed = dict.fromkeys(listed_pages(given, settings, inputs), 1.0)
+            listed = listed_pages(given, settings, inputs)
             kept[find_listed(graph, listed, flag(name), passing_over)[0]] = keeps
     if (pattern := settings.exclude_matching) is not None:
         matches = np.fromiter(map(re.compile(pattern).fullmatch, graph.names.texts()), bool)
         kept &= ~matches
         if not matches.any():
-            graph.remark(warning=f"--exclude-matching: no page's whole name matches {pattern!r}.")
+            doubt = f"--exclude-matching: no page's whole name matches '{pattern}'."
+            graph.remark(warning=doubt + " A title has _ for each space." * (" " in pattern))
     if not kept.all():
         flags = [flag(name) for name in ("only", "exclude") if getattr(settings, name) is not None]
         flags += [] if pattern is None else [f"--exclude-matching '{pattern}'"]
@@ -64,8 +65,6 @@ def _subgraph(graph: Graph, kept: np.ndarray) -> Graph:
 
 
 def _reversed(graph: Graph) -> Graph:
-    if graph.is_rescaled:
-        raise InputError("--reverse: the weights could add up to over 1e308. Scale them down.")
     new = _rebuilt(graph, graph.names, lambda own: Links(own.targets, own.sources, own.weights))
     new.columns, new.redirects = graph.columns, graph.redirects
     new.remark(note="--reverse turned every link round.")
@@ -73,9 +72,13 @@ def _reversed(graph: Graph) -> Graph:
 
 
 def _rebuilt(graph: Graph, names: Names, change: Callable[[Links], Links]) -> Graph:
+    if graph.is_rescaled:  # its smallest shares have become 0
+        raise InputError(
+            "The weights could add up to over 1e308. To edit the graph, scale them down."
+        )
     gathered = gatherer(graph.is_weighted, wants_kernels(graph.link_count))
     for links in drained(graph.stripes):
         gathered.add(change(links))
     new = Graph.build(names, gathered)
-    new.reading, new.is_rescaled = graph.reading, graph.is_rescaled or new.is_rescaled
+    new.reading = graph.reading
     return new

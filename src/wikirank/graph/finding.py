@@ -1,6 +1,7 @@
 """Find pages as people name them."""
 
 import hashlib
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Any
@@ -34,7 +35,7 @@ def find_listed(
     if (unknown := pages == UNKNOWN).any():
         missing = [names[place] for place in np.flatnonzero(unknown).tolist()]
         if not passing_over or not weights[~unknown].any():
-            known = chain(graph.names.texts(), graph.redirects.aliases.texts())
+            known = chain.from_iterable(kind.texts() for kind, _ in _known_names(graph))
             raise unknown_pages(flag, missing, known)
         share = weights[unknown].sum() / weights.sum()
         said = (
@@ -49,8 +50,10 @@ def find_listed(
 
 def find_pages(graph: Graph, names: Sequence[str]) -> np.ndarray:
     """The page that each name stands for, or UNKNOWN. The first of `_known_names` to fit wins."""
-    typed = [name.encode(errors="surrogatepass") for name in names]
-    spellings = [text_array(typed), text_array([name.replace(b" ", b"_") for name in typed])]
+    spellings = [
+        text_array([name.encode(errors="surrogatepass") for name in spelled])
+        for spelled in (names, map(_as_title, names))
+    ]
     if spellings[0].equals(spellings[1]):
         del spellings[1]
     pages = np.full(len(names), UNKNOWN)
@@ -61,6 +64,13 @@ def find_pages(graph: Graph, names: Sequence[str]) -> np.ndarray:
             if (pages != UNKNOWN).all():
                 return pages
     return pages
+
+
+def _as_title(name: str) -> str:
+    """With underscores for spaces, accents as wikis code them, and without the quotes of CSV."""
+    if len(name) > 2 and name[0] == name[-1] == '"':
+        name = name[1:-1].replace('""', '"')
+    return unicodedata.normalize("NFC", name).replace(" ", "_")
 
 
 def _known_names(graph: Graph) -> Iterator[tuple[Names, np.ndarray]]:

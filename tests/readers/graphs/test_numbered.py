@@ -120,11 +120,17 @@ def test_labels_may_follow_the_links(read, first):
     assert (found.pages, found.links, found.warnings) == ({"A", "B", "C", "1984"}, ABC, "")
     for text, problem in [
         (f"4 5 / {links} / {labels}", "declares 5 links, but lists 4"),
-        (f"5 4 / {links} / {labels}", "declares 5 pages, but labels 4"),
+        (f"4 4 / {links} / {labels} / {d + 1}→E", "declares 4 pages, but labels 5"),
         (f"4 4 / {links} / {labels} / {a} {b}", "is among the labels"),
     ]:
         with pytest.raises(InputError, match=problem):
             read(text)
+
+
+def test_other_lists_are_not_taken_for_links_before_labels(read):
+    assert read("3 1 / 2 3 / 1 2 # note / 2 1").links == pairs("3>1 2>3 1>2 2>1")
+    text = "3 4 / 0 1 / 1 A / 2 B / 0 1 / 1 2 / 2 0 / 2 1"
+    assert read(text, format="labelled").links == pairs("1>A A>B B>1 B>A")
 
 
 def test_a_labels_quotes_are_csvs_or_its_own(read):

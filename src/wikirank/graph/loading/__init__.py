@@ -34,6 +34,8 @@ def load_graph(
         reader.tally[DUPLICATE_LINKS] += links.count - graph.link_count
     counts = graph.page_count, graph.link_count, graph.relaying_count
     graph.reading = Reading.of(inputs, settings, reader.tally, *counts)
+    if graph.is_rescaled and to_keep:
+        graph.remark(note="The weights are near 1e308, so each became a share of its page's rank.")
     return edited(graph, inputs, settings)
 
 

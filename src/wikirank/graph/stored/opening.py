@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields
 from functools import cached_property
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ import numpy as np
 import pyarrow as pa
 
 from wikirank.errors import InputError
-from wikirank.graph import Converged, Graph
+from wikirank.graph import Converged, Graph, count_degrees
 from wikirank.graph.gathering import gatherer, wants_kernels
 from wikirank.graph.links import BAND_PAGES, Links, Stripe
 from wikirank.graph.names import Names, Redirects
@@ -22,6 +23,7 @@ from wikirank.graph.stored import CHECKSUMS, LINKS, PAGES, REDIRECTS, TILES, VER
 from wikirank.graph.stored.checked import BLOCK_BYTES, CheckedFile, damaged, manifest_checksum
 from wikirank.ranking.vectors import Floats
 from wikirank.readers.inputs.reading import Reading
+from wikirank.readers.link_weights import bad_weight
 from wikirank.readers.prepared import MANIFEST
 from wikirank.system.arrow import from_buffers, text_array
 from wikirank.system.machine import in_threads
@@ -30,6 +32,7 @@ from wikirank.system.machine import in_threads
 _SMALL_BYTES = 64 << 20
 #: Far more than the places of the columns of 2**31 pages take.
 _MOST_MANIFEST_BYTES = 64 << 20
+_SUM_SLACK = 1e-6
 
 
 class StoredGraph(Graph):
@@ -48,6 +51,7 @@ class StoredGraph(Graph):
             self.reading = Reading(
                 **{key.name: manifest["reading"][key.name] for key in fields(Reading)}
             )
+            itemgetter("format", "rules")(self.reading.settings)  # which must be there
             self._batches = {file["name"]: list(file["batches"]) for file in manifest["files"]}
             self._files = dict(self._open_files(manifest))
             self._files[PAGES].require(self._pages > 0)
@@ -98,7 +102,9 @@ class StoredGraph(Graph):
 
     @cached_property
     def converged(self) -> Converged:  # type: ignore[override]
-        return Converged(self._numbers(PAGES, "rank", "<f8", self._pages), *self._accuracy)
+        ranks = self._numbers(PAGES, "rank", "<f8", self._pages)
+        self._files[PAGES].require(ranks.min() > 0 and abs(ranks.sum() - 1) < _SUM_SLACK)
+        return Converged(ranks, *self._accuracy)
 
     @cached_property
     def columns(self) -> dict[str, np.ndarray | Names]:  # type: ignore[override]
@@ -121,11 +127,15 @@ class StoredGraph(Graph):
     @cached_property
     def stripes(self) -> list[Stripe]:  # type: ignore[override]
         if self._has_tiles:
-            return in_threads(self._tile, range(self._bands))
-        gathered = gatherer(self.is_weighted, wants_kernels(self._links))
-        for links in self.links_by_source():
-            gathered.add(links)
-        return list(gathered.finish(self._pages))
+            stripes = in_threads(self._tile, range(self._bands))
+        else:
+            gathered = gatherer(self.is_weighted, wants_kernels(self._links))
+            for links in self.links_by_source():
+                gathered.add(links)
+            stripes = list(gathered.finish(self._pages))
+        degrees = self.out_degrees, self.in_degrees
+        self._files[PAGES].require(np.array_equal(count_degrees(stripes, self._pages), degrees))
+        return stripes
 
     def stripe_of(self, page: int) -> Stripe:
         return self._tile(page // BAND_PAGES) if self._has_tiles else super().stripe_of(page)
@@ -167,6 +177,7 @@ class StoredGraph(Graph):
         # An offset has 16 bits, so it can pass the end only of the last band.
         file.require(_all_below(sources[bands[-2] :], self._pages - (self._bands - 1) * BAND_PAGES))
         file.require(pages.stop < self._pages or _all_below(targets, pages.stop - first))
+        file.require(weights is None or _are_weights(weights, self))
         return Tile(pages, sources, targets, weights, bands)
 
     def _numbers(self, name: str, column: str, kind: str, length: int | None = None) -> np.ndarray:
@@ -195,7 +206,8 @@ class _StoredOutLinks(OutLinks):
     """Reads and checks only the blocks that hold the links that are asked for."""
 
     def __init__(self, file: CheckedFile, batches: list[Any], graph: Graph) -> None:
-        self._file, self._degrees, self._pages = file, graph.out_degrees, graph.page_count
+        self._file, self._graph = file, graph
+        self._degrees, self._pages = graph.out_degrees, graph.page_count
         counts = np.add.reduceat(
             self._degrees, np.arange(0, self._pages, BAND_PAGES), dtype=np.int64
         )
@@ -214,7 +226,9 @@ class _StoredOutLinks(OutLinks):
 
         targets = values("targets", "<i4")
         self._file.require(_all_below(targets, self._pages))
-        return targets, values("weights", "<f8") if "weights" in self._origins else None
+        weights = values("weights", "<f8") if self._graph.is_weighted else None
+        self._file.require(weights is None or _are_weights(weights, self._graph))
+        return targets, weights
 
 
 def _read_manifest(path: Path) -> dict[str, Any]:
@@ -225,6 +239,11 @@ def _read_manifest(path: Path) -> dict[str, Any]:
     if manifest["checksum"] != manifest_checksum(manifest):
         raise damaged(path, "was altered")
     return manifest
+
+
+def _are_weights(weights: Floats, graph: Graph) -> bool:
+    """Only a share of a rescaled graph can have become 0."""
+    return bad_weight(weights) is None and bool(graph.is_rescaled or weights.all())
 
 
 def _all_below(numbers: np.ndarray, end: int) -> bool:

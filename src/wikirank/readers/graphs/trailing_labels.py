@@ -16,6 +16,7 @@ _WORDS = rb"[ \t,;][^\n]*[^-+\d.eE\s,;]"
 _FIRST_LABELS = re.compile(rb"\n(?:0%s[^\n]*\n1|1%s[^\n]*\n2)[ \t,;]" % (_WORDS, _WORDS))
 #: So many links must lie among the pages that the counts declare.
 _SAMPLE_LINKS = 1000
+_SAMPLE_LABELS = 20
 _OVERLAP_BYTES = 1 << 12
 
 
@@ -38,9 +39,20 @@ def links_before_labels(source: Source, head: bytes) -> tuple[int, int] | None:
     offset, lines, tail = 0, 0, b""
     with closing(replace(source, layout=links.LAYOUT).chunks(Tally())) as chunks:
         for chunk in chunks:
-            if found := _FIRST_LABELS.search(tail + chunk, max(place - 1 - offset + len(tail), 0)):
-                return counts.end(), offset - len(tail) + found.start() + 1
+            text = tail + chunk
+            if found := _FIRST_LABELS.search(text, max(place - 1 - offset + len(tail), 0)):
+                start = found.start() + 1
+                lines += text.count(b"\n", 0, start) - tail.count(b"\n") - counts[0].count(b"\n")
+                fits = 2 * lines >= declared and _count_up(text[start:] + next(chunks, b""), pages)
+                return (counts.end(), offset - len(tail) + start) if fits else None
             offset, tail = offset + len(chunk), chunk[-_OVERLAP_BYTES:]
             if (lines := lines + chunk.count(b"\n")) > 2 * declared + _SAMPLE_LINKS:
                 break
     return None
+
+
+def _count_up(text: bytes, pages: int) -> bool:
+    """Whether the lines are numbered one by one, as the labels of so many pages would be."""
+    wanted = min(pages, _SAMPLE_LABELS)
+    numbers = re.findall(rb"(?m)^\d+", b"\n".join(text.split(b"\n", wanted)[:wanted]))
+    return any(numbers == [b"%d" % (first + n) for n in range(wanted)] for first in (0, 1))

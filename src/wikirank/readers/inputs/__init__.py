@@ -1,6 +1,6 @@
 """The input of a run: all its files, each with its format known. `finding` is the way in."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -44,6 +44,8 @@ class Inputs:
     files: Mapping[str, Sequence[File]] = field(default_factory=dict)
     #: A `graph.Graph`, if the input has been read already. Its one source only stands for it.
     graph: Any = None
+    #: With that graph: whether all of some names are its pages.
+    has_pages: Callable[[list[str]], bool] | None = None
 
     @property
     def text_bytes(self) -> int:

@@ -15,6 +15,7 @@ _FRACTION = re.compile(rb"[-+]?\d*([.,]\d+([eE][-+]?\d+)?|[eE]-\d+)")
 _DECIMAL_COMMA = re.compile(rb'[ ,]"?\d+,\d+([eE][-+]?\d+)?"?$')
 _LOOKS_RANKED = re.compile(rb"\d[.,]\d+([eE][-+]?\d+)?\W*$|(^|\W)(nan|inf|infinity)\W*$", re.I)
 _VALUE_NAME = re.compile(rb"weights?|score|value|prob(ability)?|(page)?rank", re.I)
+_COUNT_NAME = re.compile(rb"(page|total|view)?[ _]?(views|count|clicks|hits|visits)", re.I)
 
 #: A rank that cannot be a page's number. With a decimal comma, a third column looks the same.
 _RANK = rb"\d*(?:\.\d+(?:[eE][-+]?\d+)?|[eE]-\d+)"
@@ -157,7 +158,8 @@ def _is_header(row: list[bytes], below: list[list[bytes]]) -> bool:
         return False
     if not row[0]:  # pandas leaves the name of an index empty
         return True
-    if are_column_names(row[:2]) or any(map(_VALUE_NAME.fullmatch, row[1:])):
+    has_values = any(_VALUE_NAME.fullmatch(word) or _COUNT_NAME.fullmatch(word) for word in row[1:])
+    if are_column_names(row[:2]) or has_values:
         return not is_number(row[1])
     return bool(_VALUE_NAME.fullmatch(row[0])) and _are_numbers(column(below, 0))
 

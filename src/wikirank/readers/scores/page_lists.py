@@ -2,32 +2,33 @@
 
 import math
 import os
-from collections.abc import Iterable, Mapping
-from itertools import starmap
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice, starmap
 from numbers import Real
 from typing import Any
 
 from wikirank.errors import InputError, UsageError
 from wikirank.readers.inputs import Inputs
+from wikirank.readers.scores.lines import chunks, is_filler, numbered_lines
 from wikirank.settings import Settings
 from wikirank.storage import find_files
+
+_SAMPLE_LINES = 100_000
+_SEPARATORS = (b"\t", b";", b",")
 
 
 def teleport_chances(settings: Settings, inputs: Inputs) -> dict[str, float] | None:
     """For --personalize: each page's chance of being jumped to."""
-    if settings.personalize is None:
+    given = settings.personalize
+    if given is None:
         return None
-    weights = listed_pages(settings.personalize, settings, inputs)
-    total = sum(weights.values())
-    if not 0 < total < math.inf:
-        raise UsageError("--personalize needs a page with a weight above 0, and a finite total.")
-    return {name: weight / total for name, weight in weights.items()}
-
-
-def listed_pages(given: Any, settings: Settings, inputs: Inputs) -> dict[str, float]:
-    """The names, in order, with their weights. One text is a file's path or else a name."""
     if isinstance(given, str) and os.path.isfile(given):
-        pages = _from_file(given, settings.encoding, inputs)
+        # Where names have spaces, a space sets no weight apart: "Apollo 11" is a page.
+        separators = _SEPARATORS if inputs.names_have_spaces else (*_SEPARATORS, b" ")
+        pages: Iterable[tuple[str, float]] = _from_file(given, separators, settings, inputs)
+        if not any(weight for _, weight in pages):
+            raise InputError(f"{given} gives no page a weight above 0. List one page a line.")
     else:
         pages = starmap(_checked, weighted_pages([given] if isinstance(given, str) else given))
     is_wiki = inputs.rules == "wiki"
@@ -36,21 +37,51 @@ def listed_pages(given: Any, settings: Settings, inputs: Inputs) -> dict[str, fl
         # Titles are written with spaces, and named with underscores.
         name = page.replace(" ", "_") if is_wiki else page
         weights[name] = weights.get(name, 0.0) + weight
-    return weights
+    total = sum(weights.values())
+    if not 0 < total < math.inf:
+        raise UsageError("--personalize needs a page with a weight above 0, and a finite total.")
+    return {name: weight / total for name, weight in weights.items()}
 
 
-def _from_file(path: str, encoding: str | None, inputs: Inputs) -> Iterable[tuple[str, float]]:
+def listed_pages(
+    given: Sequence[str] | str, settings: Settings, inputs: Inputs
+) -> dict[str, float]:
+    """For a list that needs no weights: its names in order, each with the weight 1.
+
+    One text is a file's path, or else a name. A file may be empty, or have further columns.
+    """
+    if not (isinstance(given, str) and os.path.isfile(given)):
+        return dict.fromkeys([given] if isinstance(given, str) else given, 1.0)
+    lines = _first_lines(given, settings)
+    # "September 11, 2001" is a page, and CSV would have it in quotes.
+    has_titles = any(b", " in line and b'"' not in line for line in lines)
+    separators = _SEPARATORS[:-1] if has_titles else _SEPARATORS
+    return (
+        {name: 1.0 for name, _ in _from_file(given, separators, settings, inputs)} if lines else {}
+    )
+
+
+def _first_lines(path: str, settings: Settings) -> list[bytes]:
+    (file,) = find_files(os.path.abspath(path))
+    parts = (numbered_lines(*part) for part in chunks(file, settings.encoding))
+    lines = (line for part in parts for _, line in part if not is_filler(line))
+    return list(islice(lines, _SAMPLE_LINES))
+
+
+def _from_file(
+    path: str, separators: tuple[bytes, ...], settings: Settings, inputs: Inputs
+) -> list[tuple[str, float]]:
     # Late, as the reader loads NumPy and Arrow.
     from wikirank.readers.scores.layout import ListKind
     from wikirank.readers.scores.reader import read_scores
 
-    # Where names have spaces, a space sets no weight apart: "Apollo 11" is a page.
-    separators = (b"\t", b";", b",") if inputs.names_have_spaces else (b"\t", b";", b",", b" ")
+    if inputs.has_pages:  # "January 1" is no page with a weight if all lines are pages as they are
+        lines = [line.decode(errors="replace") for line in _first_lines(path, settings)]
+        if any(re.search("[ ,;]", line) for line in lines) and inputs.has_pages(lines):
+            separators = _SEPARATORS[:1]
     kind = ListKind("weight", separators, printed=False, numbered=inputs.names_may_be_numbers)
-    weights = read_scores(find_files(os.path.abspath(path)), kind, encoding)
-    if not weights.values.any():
-        raise InputError(f"{path} gives no page a weight above 0. List one page a line.")
-    return zip(map(bytes.decode, weights.names.to_pylist()), weights.values.tolist(), strict=True)
+    found = read_scores(find_files(os.path.abspath(path)), kind, settings.encoding)
+    return list(zip(map(bytes.decode, found.names.to_pylist()), found.values.tolist(), strict=True))
 
 
 def _checked(page: Any, weight: Any) -> tuple[str, float]:
