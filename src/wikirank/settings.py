@@ -92,7 +92,7 @@ class Settings:
     reverse: bool = False
     #: Pages, or a single text that is a page or the path of a file of them.
     exclude: Sequence[str] | str | None = None
-    exclude_matching: str | None = None
+    exclude_matching: Sequence[str] | str | None = None
     only: Sequence[str] | str | None = None
     skip_unknown: bool = False
 
@@ -147,6 +147,14 @@ class Settings:
         return cls(**given)
 
     @property
+    def patterns(self) -> Sequence[str]:
+        """Those of --exclude-matching."""
+        given = self.exclude_matching
+        if given is None:
+            return ()
+        return [given] if isinstance(given, str) or not isinstance(given, Sequence) else given
+
+    @property
     def names_pages(self) -> bool:
         return any(getattr(self, name) is not None for name in ("personalize", "exclude", "only"))
 
@@ -174,8 +182,8 @@ class Settings:
             self._require(name, valid, f"at least {LEAST_TOLERANCE:g}")
         valid = self.personalize is None or isinstance(self.personalize, Iterable)
         self._require("personalize", valid, "a list of pages, a mapping of weights, or a file")
-        if (pattern := self.exclude_matching) is not None:
-            self._require("exclude_matching", _is_pattern(pattern), "a regular expression")
+        valid = all(map(_is_pattern, self.patterns))
+        self._require("exclude_matching", valid, "a regular expression")
         if self.python_bin is not None:
             self._require("python_bin", _is_command(self.python_bin), "a command")
         if (drop := self.drop_edges) is not None:

@@ -1,5 +1,7 @@
 """Pages as people name them."""
 
+import numpy as np
+import pandas as pd
 import pytest
 from graphs import SAMPLE, converged, l1, sample_graph
 from wiki_dumps import Model
@@ -125,6 +127,28 @@ def test_quotes_of_csv_and_loose_accents_do_not_hide_a_page():
     graph = wikirank.load([("Washington,_D.C.", "Gu\xe5han"), ('"Heroes"', "Heroes")])
     found = graph.only(['"Washington, D.C."', "Gua\u030ahan", '"Heroes"']).pages()["name"]
     assert set(found.to_pylist()) == {"Washington,_D.C.", "Gu\xe5han", '"Heroes"'}
+
+
+def test_a_whole_line_that_is_a_page_is_not_split(tmp_path):
+    (tmp_path / "pages.txt").write_text("1,000\nNowhere\n")
+    settings = {"exclude": tmp_path / "pages.txt", "skip_unknown": True, "runner": "memory"}
+    assert set(wikirank.rank([("1", "1,000"), ("1", "2")], **settings).ranks) == {"1", "2"}
+
+
+def test_each_pattern_stands_by_itself():
+    graph = wikirank.load([("Paris", "A"), ("a", "11"), ("12", "A")])
+    result = graph.rank(exclude_matching=["a", "(?i)(p)aris", r"(\d)\1", "none"])
+    assert set(result.ranks) == {"A", "12"}
+    assert result.warnings == ("--exclude-matching: no page's whole name matches 'none'.",)
+
+
+def test_a_series_of_whole_numbers_is_pages_or_counts_or_refused():
+    graph, ids = wikirank.load([(0, 1), (2, 10), (10, 20)]), pd.Series([10, 10, 20])
+    for pages in (ids, ids.value_counts(), graph.rank().to_pandas().nlargest(3).drop(1)):
+        assert set(graph.only(pages).rank().keys()) == {10, 20}
+    with pytest.raises(wikirank.UsageError, match=r"\.index or \.values"):
+        graph.only(ids.rename_axis("row"))
+    assert (len(graph.without(None)), len(graph.without(np.array(10)))) == (5, 4)
 
 
 def test_pandas_names_pages_by_its_values_or_its_index(wiki):

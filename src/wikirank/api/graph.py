@@ -162,9 +162,9 @@ class Graph(HeldGraph):
         return int(self._graph.page_count)
 
     def __contains__(self, page: object) -> bool:
-        from wikirank.graph.finding import UNKNOWN, find_pages
+        from wikirank.graph.finding import are_pages
 
-        return bool(find_pages(self._graph, [name_of(page)])[0] != UNKNOWN)
+        return bool(are_pages(self._graph, [name_of(page)])[0])
 
     def __repr__(self) -> str:
         links = counted(self._graph.link_count, "link")

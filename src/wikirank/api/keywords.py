@@ -32,7 +32,7 @@ class LoadKeywords(TypedDict, total=False):
     reverse: bool
     #: A page, pages or a file.
     exclude: PathLike | Iterable[Hashable] | int | None
-    exclude_matching: str | None
+    exclude_matching: Sequence[str] | str | None
     only: PathLike | Iterable[Hashable] | int | None
     skip_unknown: bool
 

@@ -193,15 +193,26 @@ def named_pages(pages: Any) -> tuple[str, ...] | str:
     if hasattr(pages, "columns") or getattr(pages, "ndim", 0) > 1:
         raise UsageError("A table is no list of pages. Give its column of names.")
     if _is_a(pages, "pandas", "Series"):
-        has_names = pages.index.name is not None or pages.index.dtype.kind not in "iu"
-        if pages.dtype.kind == "b":
-            pages = pages.index[pages]
-        elif pages.dtype.kind in "iuf" and has_names:
-            pages = pages.index  # it holds their ranks or counts
-    if hasattr(pages, "to_pylist"):  # an Arrow column
-        pages = pages.to_pylist()
+        pages = _pages_of_series(pages)
+    for method in ("to_pylist", "tolist"):  # of Arrow, and of NumPy
+        pages = getattr(pages, method)() if hasattr(pages, method) else pages
     is_one = isinstance(pages, bytes) or not isinstance(pages, Iterable)
-    return tuple(map(name_of, [pages] if is_one else pages))
+    return () if pages is None else tuple(map(name_of, [pages] if is_one else pages))
+
+
+def _pages_of_series(series: Any) -> Any:
+    """Its values, unless they are a mask, or ranks or counts of the pages in its index."""
+    kind, index = series.dtype.kind, series.index
+    if kind == "b":
+        return index[series]
+    is_numbered = index.dtype.kind in "iu"
+    if series.name == "count" or (kind in "iuf" and not is_numbered):
+        return index
+    if kind in "iu" and index.name is not None:
+        raise UsageError(
+            "This Series has two columns of whole numbers. Give its .index or .values."
+        )
+    return index if kind == "f" and index.name is not None else series
 
 
 def start_lines(ranks: Any) -> bytes:

@@ -41,7 +41,7 @@ def given_settings(args: argparse.Namespace) -> dict[str, Any]:
     if args.drop_edges:
         given["drop_edges"] = tuple(args.drop_edges)
     if patterns := args.exclude_matching:
-        given["exclude_matching"] = "|".join(patterns)
+        given["exclude_matching"] = patterns if patterns[1:] else patterns[0]
     for name in ("personalize", "exclude", "only"):
         remedy = f"If it is an input, put it before {flag(name)}."
         if words := given[name]:

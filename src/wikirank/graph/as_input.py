@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from wikirank.graph import Graph
-from wikirank.graph.finding import UNKNOWN, find_pages
+from wikirank.graph.finding import are_pages
 from wikirank.graph.links import BAND_PAGES
 from wikirank.readers import formats
 from wikirank.readers.inputs import Inputs
@@ -29,7 +29,7 @@ def as_input(graph: Graph, file: File) -> Inputs:
         remarks=Remarks(kind="graph", numbered=reading.names_may_be_numbers),
     )
     inputs = Inputs((source,), "links", None, Tally(), weighted=graph.is_weighted, graph=graph)
-    return replace(inputs, has_pages=lambda names: UNKNOWN not in find_pages(graph, names))
+    return replace(inputs, are_pages=partial(are_pages, graph))
 
 
 def link_tables(graph: Graph, tally: Tally) -> Iterator[LinkTable]:

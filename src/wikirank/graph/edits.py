@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from wikirank.errors import InputError
 from wikirank.graph import Graph
-from wikirank.graph.finding import find_listed
+from wikirank.graph.finding import are_pages, find_listed
 from wikirank.graph.gathering import gatherer, wants_kernels
 from wikirank.graph.links import Links, drained
 from wikirank.graph.names import Names, Redirects
@@ -21,12 +23,13 @@ from wikirank.settings import Settings, flag
 def edited(graph: Graph, inputs: Inputs, settings: Settings) -> Graph:
     """The graph after --only, --exclude, --exclude-matching and --reverse."""
     kept = np.full(graph.page_count, settings.only is None)
+    inputs = replace(inputs, are_pages=partial(are_pages, graph))
     passing_over = graph.remark if settings.skip_unknown else None
     for name, keeps in (("only", True), ("exclude", False)):
         if (given := getattr(settings, name)) is not None:
             listed = listed_pages(given, settings, inputs)
             kept[find_listed(graph, listed, flag(name), passing_over)[0]] = keeps
-    if (pattern := settings.exclude_matching) is not None:
+    for pattern in settings.patterns:
         matches = np.fromiter(map(re.compile(pattern).fullmatch, graph.names.texts()), bool)
         kept &= ~matches
         if not matches.any():
@@ -34,7 +37,7 @@ def edited(graph: Graph, inputs: Inputs, settings: Settings) -> Graph:
             graph.remark(warning=doubt + " A title has _ for each space." * (" " in pattern))
     if not kept.all():
         flags = [flag(name) for name in ("only", "exclude") if getattr(settings, name) is not None]
-        flags += [] if pattern is None else [f"--exclude-matching '{pattern}'"]
+        flags += [f"--exclude-matching '{pattern}'" for pattern in settings.patterns]
         left = f"{np.count_nonzero(kept):,} of {counted(graph.page_count, 'page')}"
         graph.remark(note=f"{' and '.join(flags)} left {left}.")
         graph = _subgraph(graph, kept)

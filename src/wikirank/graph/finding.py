@@ -66,6 +66,10 @@ def find_pages(graph: Graph, names: Sequence[str]) -> np.ndarray:
     return pages
 
 
+def are_pages(graph: Graph, names: Sequence[str]) -> np.ndarray:
+    return np.asarray(find_pages(graph, names) != UNKNOWN)
+
+
 def _as_title(name: str) -> str:
     """With underscores for spaces, accents as wikis code them, and without the quotes of CSV."""
     if len(name) > 2 and name[0] == name[-1] == '"':

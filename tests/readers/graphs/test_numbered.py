@@ -118,9 +118,10 @@ def test_labels_may_follow_the_links(read, first):
     links, labels = f"{a} {b} / {a} {c} / {b} {c} / {c} {a}", f"{a}→A / {b}→B / {c}→C / {d}→1984"
     found = read(f"4 4 / {links} / {labels}")
     assert (found.pages, found.links, found.warnings) == ({"A", "B", "C", "1984"}, ABC, "")
+    assert read(f"4 4 / {links} / {a} A / {b} B /  / {d} D / {c} C").links == ABC
     for text, problem in [
         (f"4 5 / {links} / {labels}", "declares 5 links, but lists 4"),
-        (f"4 4 / {links} / {labels} / {d + 1}→E", "declares 4 pages, but labels 5"),
+        (f"5 4 / {links} / {labels}", "declares 5 pages, but labels 4"),
         (f"4 4 / {links} / {labels} / {a} {b}", "is among the labels"),
     ]:
         with pytest.raises(InputError, match=problem):

@@ -62,7 +62,7 @@ def tables(source: Source, settings: Settings, tally: Tally) -> Iterator[LinkTab
 
 
 def _unquoted(label: bytes) -> bytes:
-    """As in CSV. Other quotes are part of the label."""
+    """Quotes at both ends are CSV's. One at one end is part of the label."""
     quoted = re.fullmatch(rb'"(.*)"', label)
     return quoted[1].replace(b'""', b'"') if quoted else label
 

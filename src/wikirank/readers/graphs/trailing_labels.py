@@ -43,7 +43,7 @@ def links_before_labels(source: Source, head: bytes) -> tuple[int, int] | None:
             if found := _FIRST_LABELS.search(text, max(place - 1 - offset + len(tail), 0)):
                 start = found.start() + 1
                 lines += text.count(b"\n", 0, start) - tail.count(b"\n") - counts[0].count(b"\n")
-                fits = 2 * lines >= declared and _count_up(text[start:] + next(chunks, b""), pages)
+                fits = 2 * lines >= declared and _are_labels(text[start:] + next(chunks, b""))
                 return (counts.end(), offset - len(tail) + start) if fits else None
             offset, tail = offset + len(chunk), chunk[-_OVERLAP_BYTES:]
             if (lines := lines + chunk.count(b"\n")) > 2 * declared + _SAMPLE_LINKS:
@@ -51,8 +51,8 @@ def links_before_labels(source: Source, head: bytes) -> tuple[int, int] | None:
     return None
 
 
-def _count_up(text: bytes, pages: int) -> bool:
-    """Whether the lines are numbered one by one, as the labels of so many pages would be."""
-    wanted = min(pages, _SAMPLE_LABELS)
-    numbers = re.findall(rb"(?m)^\d+", b"\n".join(text.split(b"\n", wanted)[:wanted]))
-    return any(numbers == [b"%d" % (first + n) for n in range(wanted)] for first in (0, 1))
+def _are_labels(text: bytes) -> bool:
+    """Whether most of the first lines give words to a number, each to another."""
+    lines = [line for line in text.split(b"\n", _SAMPLE_LABELS)[:_SAMPLE_LABELS] if line.strip()]
+    labels = filter(None, (re.match(rb"(\d+)" + _WORDS, line) for line in lines))
+    return len({label[1] for label in labels}) > len(lines) / 2

@@ -44,8 +44,8 @@ class Inputs:
     files: Mapping[str, Sequence[File]] = field(default_factory=dict)
     #: A `graph.Graph`, if the input has been read already. Its one source only stands for it.
     graph: Any = None
-    #: With that graph: whether all of some names are its pages.
-    has_pages: Callable[[list[str]], bool] | None = None
+    #: Once there is a graph: which of some names are its pages, as a NumPy array.
+    are_pages: Callable[[list[str]], Any] | None = None
 
     @property
     def text_bytes(self) -> int:

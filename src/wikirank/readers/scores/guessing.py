@@ -158,7 +158,7 @@ def _is_header(row: list[bytes], below: list[list[bytes]]) -> bool:
         return False
     if not row[0]:  # pandas leaves the name of an index empty
         return True
-    has_values = any(_VALUE_NAME.fullmatch(word) or _COUNT_NAME.fullmatch(word) for word in row[1:])
+    has_values = any(map(_VALUE_NAME.fullmatch, row[1:])) or _COUNT_NAME.fullmatch(row[1])
     if are_column_names(row[:2]) or has_values:
         return not is_number(row[1])
     return bool(_VALUE_NAME.fullmatch(row[0])) and _are_numbers(column(below, 0))

@@ -15,7 +15,7 @@ from wikirank.settings import Settings
 from wikirank.storage import find_files
 
 _SAMPLE_LINES = 100_000
-_SEPARATORS = (b"\t", b";", b",")
+_SEPARATORS: tuple[bytes, ...] = (b"\t", b";", b",")
 
 
 def teleport_chances(settings: Settings, inputs: Inputs) -> dict[str, float] | None:
@@ -26,6 +26,8 @@ def teleport_chances(settings: Settings, inputs: Inputs) -> dict[str, float] | N
     if isinstance(given, str) and os.path.isfile(given):
         # Where names have spaces, a space sets no weight apart: "Apollo 11" is a page.
         separators = _SEPARATORS if inputs.names_have_spaces else (*_SEPARATORS, b" ")
+        if inputs.are_pages and inputs.are_pages(_first_lines(given, settings)).all():
+            separators = _SEPARATORS[:1]  # nor in "January 1", if all lines are pages as they are
         pages: Iterable[tuple[str, float]] = _from_file(given, separators, settings, inputs)
         if not any(weight for _, weight in pages):
             raise InputError(f"{given} gives no page a weight above 0. List one page a line.")
@@ -53,19 +55,21 @@ def listed_pages(
     if not (isinstance(given, str) and os.path.isfile(given)):
         return dict.fromkeys([given] if isinstance(given, str) else given, 1.0)
     lines = _first_lines(given, settings)
-    # "September 11, 2001" is a page, and CSV would have it in quotes.
-    has_titles = any(b", " in line and b'"' not in line for line in lines)
-    separators = _SEPARATORS[:-1] if has_titles else _SEPARATORS
+    # "September 11, 2001" is a page, and CSV would have it in quotes. So may "1,000" be.
+    has_titles = any(", " in line and '"' not in line for line in lines)
+    if inputs.are_pages and (doubtful := [line for line in lines if re.search("[,;]", line)]):
+        has_titles = has_titles or inputs.are_pages(doubtful).any()
+    separators = _SEPARATORS[:1] if has_titles else _SEPARATORS
     return (
         {name: 1.0 for name, _ in _from_file(given, separators, settings, inputs)} if lines else {}
     )
 
 
-def _first_lines(path: str, settings: Settings) -> list[bytes]:
+def _first_lines(path: str, settings: Settings) -> list[str]:
     (file,) = find_files(os.path.abspath(path))
     parts = (numbered_lines(*part) for part in chunks(file, settings.encoding))
     lines = (line for part in parts for _, line in part if not is_filler(line))
-    return list(islice(lines, _SAMPLE_LINES))
+    return [line.decode(errors="replace") for line in islice(lines, _SAMPLE_LINES)]
 
 
 def _from_file(
@@ -75,10 +79,6 @@ def _from_file(
     from wikirank.readers.scores.layout import ListKind
     from wikirank.readers.scores.reader import read_scores
 
-    if inputs.has_pages:  # "January 1" is no page with a weight if all lines are pages as they are
-        lines = [line.decode(errors="replace") for line in _first_lines(path, settings)]
-        if any(re.search("[ ,;]", line) for line in lines) and inputs.has_pages(lines):
-            separators = _SEPARATORS[:1]
     kind = ListKind("weight", separators, printed=False, numbered=inputs.names_may_be_numbers)
     found = read_scores(find_files(os.path.abspath(path)), kind, settings.encoding)
     return list(zip(map(bytes.decode, found.names.to_pylist()), found.values.tolist(), strict=True))
