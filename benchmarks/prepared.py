@@ -3,8 +3,10 @@
 python benchmarks/prepared.py [DIVISOR]      by default 10. The full size, 1, takes 20 GB of disk
 """
 
+import subprocess
 import sys
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from generated_english import tables
@@ -19,6 +21,16 @@ def asking(*words: object) -> Command:
     return lambda _: [sys.executable, "-m", "wikirank.run", *words, "--quiet"]
 
 
+def from_cache(folder: Path, command: Command) -> Command:
+    """Read the files first, so that neither command pays for a disk that the other has warmed."""
+
+    def warmed(out: Path) -> Sequence[object]:
+        subprocess.run(["cat", *folder.iterdir()], stdout=subprocess.DEVNULL, check=True)
+        return command(out)
+
+    return warmed
+
+
 def main(divisor: int) -> int:
     dump, repeats, targets = tables(divisor), 1 if divisor < 10 else 3, Targets()
     with tempfile.TemporaryDirectory() as name:
@@ -27,6 +39,7 @@ def main(divisor: int) -> int:
             "a run from the dump": wikirank(dump, "--runner=memory", "--tolerance=1e-9"),
             "prepare": wikirank("prepare", dump),
         }
+        reading = {name: from_cache(dump, command) for name, command in reading.items()}
         runs = side_by_side(reading, scratch, repeats)
         plain, prepare = runs.values()
         graph, record = prepare.output, plain.record
