@@ -18,7 +18,7 @@ import wikirank
 from wikirank.errors import UsageError
 from wikirank.output.progress_bar import TerminalProgress
 
-RUNNERS = ["memory", pytest.param("inline", marks=pytest.mark.slow)]
+RUNNERS = ["memory", "inline"]
 
 
 @pytest.fixture
@@ -182,7 +182,7 @@ def test_the_query_in_the_docs(tmp_path, mirror, monkeypatch):
     model = Model(1, "simplewiki")
     mirror.publish("simplewiki", model.date, model.tables())
     monkeypatch.chdir(tmp_path)
-    wikirank.rank(wiki="simplewiki", mirror=mirror.url, export="parquet", output="simple")
+    wikirank.rank(wiki="simplewiki", mirror=mirror.url, export="parquet", output="current")
     graph = model.graph()
     mine = [name for name, item in graph.nodes(data="wikidata_id") if item][::2]
     lines = [f"{graph.nodes[name]['wikidata_id']},about {n}" for n, name in enumerate(mine)]

@@ -5,6 +5,7 @@ import io
 import itertools
 import json
 import os
+import subprocess
 import sys
 import tempfile
 import threading
@@ -131,6 +132,59 @@ def test_overwrite_replaces_a_whole_run_or_nothing(swaps, monkeypatch):
         assert results(Path("out"))[1]["settings"]["damping"] == 0.5
         assert "pages.csv" not in files_of("out") and sorted(os.listdir()) == ["links", "out"]
     assert count > 7
+
+
+@pytest.mark.parametrize("swaps", [True, False])
+def test_results_that_a_kill_left_half_deleted_never_return(swaps, monkeypatch):
+    def killed(*_, **__):
+        if results(Path("out"))[1]["settings"]["damping"] == 0.5:
+            raise KeyboardInterrupt
+        unlink(*_, **__)
+
+    unlink, words = Path.unlink, ["links", *EXACT, "-o", "out", "-q", "--overwrite"]
+    if not swaps:
+        monkeypatch.setattr(replacing, "_exchanged", lambda *_: False)
+    assert main(words) == 0
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "unlink", killed)
+        assert main([*words, "--damping", "0.5"]) == 130
+    assert not os.path.exists(".out.new")
+    assert main([*words, "--damping", "0.5", "--resume"]) == 0
+    assert l1(results(Path("out"))[0], converged(LINKS, damping=0.5)) < 1e-11
+    assert sorted(os.listdir()) == ["links", "out"]
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+def test_a_full_standard_output_is_named():
+    with open("/dev/full", "wb") as full:
+        words = [sys.executable, "-m", "wikirank.run", "links", *EXACT, "--stdout", "-q"]
+        done = subprocess.run(words, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 1 and "Standard output cannot be written" in done.stderr
+
+
+@pytest.mark.parametrize("left", [".out.new", ".out.old"])
+def test_what_a_kill_left_never_replaces_later_results(left):
+    words = ["links", *EXACT, "-o", "out", "-q", "--overwrite"]
+    main(["links", *EXACT, "-o", left, "-q"])
+    if left == ".out.old":
+        main(words[:-1])
+    assert main([*words, "--damping", "0.5"]) == 0
+    assert sorted(os.listdir()) == ["links", "out"]
+
+
+@pytest.mark.parametrize("moves", range(1, 5))
+def test_overwrite_goes_on_after_a_first_run_that_was_killed_as_it_published(moves, monkeypatch):
+    def killed(source, target):
+        move(source, target)
+        if source.parent.name == "results" and next(calls) == moves:
+            raise KeyboardInterrupt
+
+    words, move, calls = ["links", *EXACT, "-o", "out", "-q"], Path.replace, itertools.count(-1)
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "replace", killed)
+        assert main(words) == 130
+    assert main([*words, "--overwrite", "--damping", "0.5"]) == 0
+    assert l1(results(Path("out"))[0], converged(LINKS, damping=0.5)) < 1e-11
 
 
 def test_results_that_a_kill_left_aside_are_put_back():

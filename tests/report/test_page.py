@@ -10,6 +10,7 @@ from itertools import permutations
 import lxml.html
 import networkx as nx
 import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from graphs import converged, random_links
 
@@ -17,7 +18,7 @@ import wikirank
 from wikirank.cli.report import main
 from wikirank.output.export import page_tables, write_pages
 from wikirank.output.record import TopPage, load_record
-from wikirank.report import axes
+from wikirank.report import axes, markdown
 from wikirank.report.certainty import certainty
 from wikirank.report.page import render
 
@@ -294,3 +295,19 @@ def test_the_heading_tells_of_changes_and_short_passes_get_no_chart(tmp_path):
         page = render(replace(record, passes=passes), tmp_path)
         assert ", filtered, reversed, personalised</h1>" in page
         assert ("Time by pass" in page) == (seconds > 0.001)
+        assert "residual is the mean relative" not in page
+
+
+@pytest.mark.parametrize("runner", ["memory", "inline"])
+def test_the_heading_tells_of_what_prepare_changed(runner, tmp_path):
+    links = [("a", "b"), ("b", "c"), ("c", "a")]
+    folder = wikirank.load(links, exclude="c", reverse=True).save(tmp_path / "graph")
+    for reverse, ending in ((False, ", filtered, reversed"), (True, ", filtered")):
+        out = tmp_path / str(reverse)
+        wikirank.rank(
+            folder, runner=runner, iterations=1, reverse=reverse, output=out, export="parquet"
+        )
+        assert f"{ending}</h1>" in (out / "report.html").read_text(encoding="utf-8")
+        assert markdown.render(load_record(out), out).splitlines()[0].endswith(ending)
+        about = json.loads(pq.read_schema(out / "pages.parquet").metadata[b"wikirank"])
+        assert about["edits"] == ending.split(", ")[1:]

@@ -8,7 +8,7 @@ from dataclasses import fields
 
 from wikirank.errors import WikirankError, WikirankWarning
 from wikirank.readers import formats
-from wikirank.settings import CHOICES, PARTITIONS, SEPARATOR_NAMES, Settings
+from wikirank.settings import CHOICES, PARTITIONS, RUNNERS, SEPARATOR_NAMES, Settings
 
 _SWITCHES = {field.name for field in fields(Settings) if isinstance(field.default, bool)}
 _SWITCHES |= {"header", "resume", "overwrite", "quick", "relative"}
@@ -19,16 +19,20 @@ _FLAG = re.compile(
     r"|(?<![^\s(])--(?P<no>no-)?(?P<name>[a-z]+(?:-[a-z]+)*)(?![\w/=])"
     r"(?P<rest> (?P<word>'[^']*'(?:=\w+)?|\S*[^\s.,;:)]))?"
 )
+_RUNNER = rf"(?<= )(?:{'|'.join(RUNNERS)})\b"
+_OTHER_RUNNERS = re.compile(rf"runner='\w+'(?:(?:,| or) {_RUNNER})+")
 
 
 def in_keywords(text: str) -> str:
     """
     >>> in_keywords("Add --format edges, --no-header or --columns 2,1. See --page-list for more.")
     "Add format='edges', header=False or columns='2,1'. See `page_list` for more."
+    >>> in_keywords("Use --runner local, hadoop or emr.")
+    "Use runner='local', 'hadoop' or 'emr'."
     """
     while (spelled := _FLAG.sub(_as_keyword, text)) != text:  # a flag's next word may be a flag
         text = spelled
-    return text
+    return _OTHER_RUNNERS.sub(lambda found: re.sub(_RUNNER, r"'\g<0>'", found[0]), text)
 
 
 def _as_keyword(found: re.Match[str]) -> str:

@@ -45,6 +45,8 @@ def parse(argv: list[str] | None, pipes: SavedPipes) -> tuple[argparse.Namespace
         raise UsageError("--stdout leaves no files, unless you name an --output folder for them.")
     if args.dry_run and settings.runner != "emr":
         raise UsageError("--dry-run shows the request that EMR would get. Add --runner emr.")
+    if settings.preview and (args.json or args.stdout):
+        raise UsageError("--preview ranks nothing, so it has no --json or --stdout. Give one.")
     if args.dry_run and settings.preview:
         raise UsageError("--preview shows the input, and --dry-run the cluster. Give one.")
     args.given = {name for name, value in given.items() if value is not False}

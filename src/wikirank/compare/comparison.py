@@ -131,7 +131,8 @@ def compare(
         passed = (answer.agreement for answer in verdicts if answer.verdict == "pass")
         warnings = diagnosis.warnings([agreement.other for agreement in filter(None, passed)])
     runs = {side.label: side.record for side in sides if side.record}
-    of_runs = run_topics(runs) if len(runs) > 1 else {}
+    # Whoever asks which pages moved would have to scroll past the times and bytes.
+    of_runs = run_topics(runs) if len(runs) > 1 and not movers else {}
     agreements = list(filter(None, (answer.agreement for answer in verdicts)))
     if tolerance is None:
         agreement = topics.agreement_topic(agreements)

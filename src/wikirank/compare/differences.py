@@ -32,6 +32,9 @@ def set_ups(runs: Runs) -> dict[str, str]:
 
 def _differing(runs: Runs, ignored: set[str]) -> dict[str, str]:
     settings = {label: _settings(run) for label, run in runs.items()}
+    dumps = {label: _dumps(run) for label, run in runs.items()}
+    if all(dumps.values()) and len(set(dumps.values())) == len(runs):  # shorter than their files
+        settings = {label: own | {"input": dumps[label]} for label, own in settings.items()}
     names = dict.fromkeys(name for own in settings.values() for name in own if name not in ignored)
     differing = [
         name for name in names if len({json.dumps(own.get(name)) for own in settings.values()}) > 1
@@ -40,6 +43,11 @@ def _differing(runs: Runs, ignored: set[str]) -> dict[str, str]:
         label: " ".join(filter(None, (_spelled(name, own.get(name)) for name in differing)))
         for label, own in settings.items()
     }
+
+
+def _dumps(run: RunRecord) -> str:
+    known = (wiki for wiki in run.wikis if wiki.get("name") and wiki.get("date"))
+    return ", ".join(f"{wiki['name']} of {wiki['date']}" for wiki in known)
 
 
 def _settings(run: RunRecord) -> dict[str, Any]:

@@ -44,13 +44,16 @@ class Moves:
             for name, before, after in (*self.risers, *self.fallers)
         ]
         sentence = "The pages whose rank rose most since the baseline, then those whose fell most."
+        sentence = sentence if rows else "No page is known to have moved."
         headers = ["page", "before", "after", "difference", "factor"]
         return Topic(f"Movers of {self.label}", sentence, headers, rows, self.notes)
 
 
 def _change(before: float, after: float) -> list[str]:
     sign = "+" if after > before else "-"
-    return [sign + scientific(abs(after - before)), f"{after / before:.3g}" if before else "-"]
+    digits = 5 if abs(after - before) < before / 10 else 3  # else a small move would read "1"
+    factor = f"{after / before:.{digits}g}" if before else "-"
+    return [sign + scientific(abs(after - before)), factor]
 
 
 def moves(baseline: Side, other: Side, count: int) -> Moves:

@@ -99,7 +99,7 @@ def _lacks(side: Side, having: Side, absent: Absent, agreement: Agreement) -> st
     text = f"{side.label} lacks {counted(absent.count, 'page')} of {having.label} ({examples}). "
     if absent.excused:
         return text + "They count only by how far they rank above its last page."
-    text += "They count with rank 0."
+    text += "It counts with rank 0." if absent.count == 1 else "They count with rank 0."
     if not side.record and agreement.shared == len(side.pages):
         text += f" If it is meant to list only the best pages, add --top {len(side.pages)}."
     return text

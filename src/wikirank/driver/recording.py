@@ -38,6 +38,7 @@ def make_record(
         notes=reading.notes + outcome.notes,
         warnings=[*reading.warnings, *request.warnings, *outcome.warnings],
         wikis=reading.wikis,
+        edits=reading.edits,
         jobs=outcome.jobs,
         cluster=outcome.cluster,
     )

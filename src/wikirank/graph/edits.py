@@ -64,6 +64,7 @@ def _subgraph(graph: Graph, kept: np.ndarray) -> Graph:
     lost = {"pages: excluded": graph.page_count - new.page_count}
     lost["links: from or to an excluded page"] = graph.link_count - new.link_count
     new.remark(skipped=Tally(lost))
+    new.reading = replace(new.reading, edits=sorted({*new.reading.edits, "filtered"}))
     return new
 
 
@@ -71,6 +72,7 @@ def _reversed(graph: Graph) -> Graph:
     new = _rebuilt(graph, graph.names, lambda own: Links(own.targets, own.sources, own.weights))
     new.columns, new.redirects = graph.columns, graph.redirects
     new.remark(note="--reverse turned every link round.")
+    new.reading = replace(new.reading, edits=sorted({*new.reading.edits} ^ {"reversed"}))
     return new
 
 

@@ -50,10 +50,11 @@ def write_pages(
     settings: Mapping[str, Any],
     wikis: Sequence[Mapping[str, str | None]],
     error_bound: float,
+    edits: Sequence[str] = (),
 ) -> Path:
     """Write the `page_tables`. Parquet has room for what they are of, under run.json's keys."""
     schema, tables = pages
-    about = {"wikis": wikis, "settings": settings, "error_bound": error_bound}
+    about = {"wikis": wikis, "settings": settings, "edits": edits, "error_bound": error_bound}
     metadata = {"wikirank": json.dumps({"wikirank_version": __version__, **about})}
     return write_table(
         folder / f"pages.{settings['export']}", schema.with_metadata(metadata), tables

@@ -122,6 +122,13 @@ class OutputFolder:
             take_lock(self.work / "lock", self.path, self._lock)
             self._remove_work()
 
+    def finish_publishing(self) -> None:
+        """For a run that was killed while it moved its results here, or while it tidied up."""
+        is_complete = any((folder / "run.json").exists() for folder in (self.results, self.path))
+        if is_complete and self.can_resume:
+            take_lock(self.work / "lock", self.path, self._lock)
+            self.publish()
+
     def check_free(self) -> None:
         """Refuse a folder that holds anything, before any work."""
         try:
@@ -241,7 +248,7 @@ class OutputFolder:
         keys = sorted(then.keys() | now)
         if changed := [key for key in keys if then.get(key) not in (now.get(key), _ANY)]:
             raise UsageError(
-                f"Cannot resume {self.path}: {' and '.join(changed)} changed since it began. "
+                f"Cannot resume {self}: {' and '.join(changed)} changed since it began. "
                 "Repeat the first command with --resume, or name another --output."
             )
 

@@ -2,7 +2,7 @@
 
 import json
 import operator
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -156,6 +156,8 @@ class RunRecord:
     warnings: list[str] = field(default_factory=list)
     #: Each wiki's `name`, `date` (YYYYMMDD) and `host`, or None where the files do not tell.
     wikis: list[dict[str, str | None]] = field(default_factory=list)
+    #: "filtered" if pages were taken out of the graph, and "reversed" if its links were turned.
+    edits: list[str] = field(default_factory=list)
     #: How each kind of file was read, a sentence each.
     read_as: list[str] = field(default_factory=list)
     #: The mrjob runners: every job, in order.
@@ -167,7 +169,7 @@ class RunRecord:
         return self.stopped_by not in ("cap", "rounding")
 
     def to_json(self) -> str:
-        return json.dumps(asdict(self), indent=1, ensure_ascii=False) + "\n"
+        return json.dumps(self, default=vars, indent=1, ensure_ascii=False) + "\n"
 
 
 def load_record(folder: Path) -> RunRecord:

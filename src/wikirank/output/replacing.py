@@ -25,8 +25,8 @@ def folder_for(output: str | None, overwrite: bool, resume: bool) -> Iterator[Ou
                 raise UsageError(f"{folder} cannot be replaced in one step. Name another --output.")
             target = Path(os.path.realpath(folder.path))
             stack.enter_context(_one_at_a_time(target))
-            if not target.exists() and (kept := _beside(target, "old")).exists():
-                kept.rename(target)  # a run was killed between its two moves
+            _clear_up(target)
+            folder.finish_publishing()
             if (target / "run.json").exists():
                 folder = _Replacement(folder.path, target)
             if not resume:  # so that a monthly job need not be tended after a failure
@@ -44,6 +44,25 @@ def _one_at_a_time(target: Path) -> Iterator[None]:
             take_lock(_beside(target, "lock"), target, held)
             held.callback(_remove, _beside(target, "lock"))
         yield
+
+
+def _clear_up(target: Path) -> None:
+    """After a run that was killed. What is left in ".new" can replace `target`, and no other."""
+    swap, old, new = (_beside(target, ending) for ending in ("swap", "old", "new"))
+    shutil.rmtree(swap, ignore_errors=True)
+    if swap.exists():
+        raise UsageError(
+            f"{swap} holds results that were replaced, and cannot be deleted. Do that."
+        )
+    if not target.exists() and (old / "run.json").exists():
+        old.rename(target)  # it was killed between its two moves
+    _discard(old if (target / "run.json").exists() else new, target)
+
+
+def _discard(path: Path, target: Path) -> None:
+    """Delete a run's folder under a name that nothing resumes, in case only half of it goes."""
+    if (path / "run.json").exists() or OutputFolder(str(path)).can_resume:
+        shutil.rmtree(path.rename(_beside(target, "swap")))
 
 
 def _remove(lock: Path) -> None:
@@ -67,8 +86,7 @@ class _Replacement(OutputFolder):
         return str(self._named)
 
     def give_up(self) -> None:
-        if self.can_resume or (self.path / "run.json").exists():
-            shutil.rmtree(self.path)
+        _discard(self.path, self._target)
 
     def finished_run(self, identity: dict[str, str]) -> RunRecord | None:
         if (record := super().finished_run(identity)) and self.path != self._target:
@@ -104,8 +122,11 @@ class _Replacement(OutputFolder):
 
     def _take_its_place(self) -> None:
         self._check_replaceable()  # the run may have taken hours
-        shutil.copymode(self._target, old := self.path)
-        if not _exchanged(self.path, self._target):
+        shutil.copymode(self._target, self.path)
+        # The earlier results must never lie in ".new", where --resume looks for the new ones.
+        self.path.rename(old := _beside(self._target, "swap"))
+        if not _exchanged(old, self._target):
+            old.rename(self.path)
             shutil.rmtree(old := _beside(self._target, "old"), ignore_errors=True)
             self._target.rename(old)
             try:
@@ -114,6 +135,8 @@ class _Replacement(OutputFolder):
                 if not self._target.exists():
                     old.rename(self._target)
         self.path = self._target
+        with suppress(OSError):
+            (old / "run.json").unlink()  # first, so that what a kill leaves is not put back
         shutil.rmtree(old, ignore_errors=True)
 
 

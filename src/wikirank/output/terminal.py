@@ -5,12 +5,13 @@ import errno
 import io
 import os
 import re
-import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
+
+from wikirank.errors import JobError
 
 #: Windows reports a closed pipe as EINVAL.
 _NOBODY_LISTENS = (errno.EPIPE, errno.EINVAL)
@@ -31,10 +32,12 @@ def show(text: str) -> None:
 def show_file(path: Path) -> None:
     """Print a file's bytes as they are."""
     if sys.stdout is not None:
-        with _unless_nobody_listens(sys.stdout), path.open("rb") as file:
-            sys.stdout.flush()
-            shutil.copyfileobj(file, sys.stdout.buffer)
-            sys.stdout.buffer.flush()
+        with path.open("rb") as file:
+            while block := file.read(1 << 20):
+                with _unless_nobody_listens(sys.stdout):
+                    sys.stdout.flush()
+                    sys.stdout.buffer.write(block)
+                    sys.stdout.buffer.flush()
 
 
 def tell(line: str) -> None:
@@ -54,6 +57,9 @@ def _unless_nobody_listens(stream: TextIO) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        if error.errno not in _NOBODY_LISTENS:
+        is_failure = error.errno not in _NOBODY_LISTENS
+        if is_failure and stream is sys.stderr:
             raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        if is_failure:
+            raise JobError(f"Standard output cannot be written: {error.strerror}.") from None

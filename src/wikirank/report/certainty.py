@@ -13,6 +13,8 @@ from wikirank.output.record import RunRecord
 from wikirank.settings import LEAST_TOLERANCE
 
 _FEW_PLACES = 5
+#: A smaller gap would take a tolerance that rounding may keep a run from reaching.
+_LEAST_GAP = 2e-13
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class Certainty:
     depth: int
     #: The first page that is not certain has the rank of the next, to rounding.
     tied: bool
-    #: A tolerance that would settle the order of all listed pages, except for ties.
+    #: A tolerance that would settle the order of all listed pages, except for ties and near ties.
     tolerance: float | None
 
     @property
@@ -36,7 +38,7 @@ class Certainty:
 
 
 def certainty(record: RunRecord) -> Certainty:
-    # The bound leaves out rounding: it can be 0 while equal pages differ in their last digit.
+    # An old record's bound leaves out rounding, and can be 0 while equal pages differ in a digit.
     margin = max(record.error_bound, LEAST_TOLERANCE)
     ranks = [page.rank for page in record.top]
     if record.next_rank is not None:
@@ -48,10 +50,10 @@ def certainty(record: RunRecord) -> Certainty:
         places.append((best, worst if worst <= len(record.top) else None))
     depth = next((n for n, span in enumerate(places) if span != (n + 1, n + 1)), len(places))
     gaps = [above - below for above, below in pairwise(ranks)]
-    least = min((gap for gap in gaps if LEAST_TOLERANCE < gap <= margin), default=None)
+    least = min((gap for gap in gaps if _LEAST_GAP < gap <= margin), default=None)
     return Certainty(
         places,
         depth,
         tied=depth < len(places) and gaps[depth] <= LEAST_TOLERANCE,
-        tolerance=least and max(10.0 ** math.floor(math.log10(least / 2)), LEAST_TOLERANCE),
+        tolerance=least and 10.0 ** math.floor(math.log10(least / 2)),
     )

@@ -33,7 +33,8 @@ def render(record: RunRecord, folder: Path) -> str:
         *(f"Warning: {warning}" for warning in record.warnings),
         *(f"Note: {note}" for note in record.notes if note not in record.warnings),
     ]
-    blocks = [f"# PageRank of {as_markdown(page.subject(record))}", *map(as_markdown, sentences)]
+    heading = f"# PageRank of {as_markdown(page.subject(record))}{page.changes_of(record)}"
+    blocks = [heading, *map(as_markdown, sentences)]
     blocks += [topic.markdown for topic in _topics(record, folder) if topic]
     return "\n\n".join(blocks) + "\n"
 

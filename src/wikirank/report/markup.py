@@ -42,9 +42,10 @@ def link(address: str | None, content: str) -> Html:
     return Html(f'<a href="{escape(address)}" rel="noreferrer">{text}</a>' if address else text)
 
 
-def section(title: str, sentence: str, *content: str, wide: bool = False) -> Html:
+def section(title: str, sentence: str, *content: str, kind: str = "") -> Html:
+    """Where the page has two columns, a "wide" one takes both, and a "long" one two rows."""
     lead = tag("p", sentence, kind="lead")
-    return tag("section", tag("h2", title), lead, *content, kind="wide" if wide else "")
+    return tag("section", tag("h2", title), lead, *content, kind=kind)
 
 
 def note(sentence: str) -> Html:

@@ -13,11 +13,6 @@ from wikirank.settings import flag
 _MOST_INPUTS = 12
 _MOST_VALUES = 10
 
-_CHANGES = {
-    "filtered": {"exclude", "exclude_matching", "only", "where", "drop_edges"},
-    "reversed": {"reverse"},
-    "personalised": {"personalize"},
-}
 _STOPS = {
     "iterations": "It ran a fixed number of passes.",
     "tolerance": "It stopped on reaching the tolerance.",
@@ -31,7 +26,7 @@ _SHORT_OF_THE_GOAL = {
 
 def render(record: RunRecord, folder: Path) -> str:
     """Every run waits for this, so it reads no file that grows with the pages."""
-    ranked, changes = subject(record), _changes(record)
+    ranked, changes = subject(record), changes_of(record)
     notes = [text for text in record.notes if text not in record.warnings]
     if record.stopped_by in _SHORT_OF_THE_GOAL:
         notes.insert(0, _SHORT_OF_THE_GOAL[record.stopped_by])
@@ -69,10 +64,15 @@ def subject(record: RunRecord) -> str:
     return articles.subject(record) or _files(record)
 
 
-def _changes(record: RunRecord) -> str:
+def changes_of(record: RunRecord) -> str:
     """What makes these other ranks than a reader would expect of that input."""
-    given = {name for name, value in record.settings.items() if value not in (None, False)}
-    return "".join(f", {word}" for word, settings in _CHANGES.items() if given & settings)
+    picks_rows = record.settings.get("where") or record.settings.get("drop_edges")
+    changes = {
+        "filtered": picks_rows or "filtered" in record.edits,
+        "reversed": "reversed" in record.edits,
+        "personalised": record.settings.get("personalize") is not None,
+    }
+    return "".join(f", {word}" for word, holds in changes.items() if holds)
 
 
 def _files(record: RunRecord) -> str:

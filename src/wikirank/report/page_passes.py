@@ -37,13 +37,14 @@ def _series(record: RunRecord, *fields: str) -> list[Series]:
 
 
 def convergence(record: RunRecord) -> Html:
-    series = _series(record, "error_bound", "l1_change", "residual")
+    # Pages that a personalised walk never reaches keep the residual high, however exact the ranks.
+    has_residual = record.settings.get("personalize") is None or record.settings.get("residual")
+    series = _series(record, "error_bound", "l1_change", *["residual"] * bool(has_residual))
     flags = [flag for flag in ("tolerance", "residual") if record.settings.get(flag)]
     goal = (f"--{flags[0]}", record.settings[flags[0]]) if flags else None
     chart = charts.lines("Convergence by pass", series, axes.decades, goal=goal, tall=True)
-    caption = (
-        "Change is the total movement of the ranks in a pass; residual is the mean relative one."
-    )
+    caption = "Change is the total movement of the ranks in a pass"
+    caption += "; residual is the mean relative one." if has_residual else "."
     if unchanged := next((pass_.number for pass_ in record.passes if not pass_.l1_change), None):
         caption = f"Pass {unchanged:,} changed nothing; a log scale cannot show 0. {caption}"
     sentence = "The errors of all pages add up to at most the error bound (L1)."
@@ -129,4 +130,4 @@ def pass_table(record: RunRecord) -> Html:
     drawn = table(topic.headers, wording.abridged(topic.rows, _MOST_PASSES), text=())
     sentence = "The figures behind the charts. run.json holds all of them, unrounded."
     summary = wording.counted(len(topic.rows), "pass")
-    return section(topic.title, sentence, folded(summary, drawn), wide=True)
+    return section(topic.title, sentence, folded(summary, drawn), kind="wide")

@@ -40,7 +40,9 @@ def top_pages(record: RunRecord, folder: Path) -> Html:
     if rest := rows[_FIRST_PAGES:]:
         summary = f"The next {counted(len(rest), 'page')}"
         content.append(folded(summary, table(headers, rest, text=[1])))
-    return section("Top pages", sentence, *content)
+    return section(
+        "Top pages", sentence, *content, kind="long" if len(rows) >= _FIRST_PAGES else ""
+    )
 
 
 def _titles(record: RunRecord, folder: Path) -> dict[str, str]:
@@ -53,7 +55,8 @@ def _titles(record: RunRecord, folder: Path) -> dict[str, str]:
 
 
 def _page(record: RunRecord, page: str, title: str | None) -> Html:
-    linked = link(articles.address(record, page), name(page))
+    in_words = Html(name(page).replace("_", "_<wbr>"))  # where a narrow screen should break it
+    linked = link(articles.address(record, page), in_words)
     return tag("span", linked, " ", name(title)) if title else linked
 
 

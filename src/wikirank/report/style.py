@@ -37,6 +37,7 @@ main { display: grid; grid-template-columns: minmax(0, 1fr); gap: 2.3rem 3rem; m
 @media screen and (min-width: 60rem) {
   main { grid-template-columns: repeat(2, minmax(0, 1fr)) }
   .wide { grid-column: 1 / -1 }
+  .long { grid-row: span 2 }
 }
 footer { margin-top: 2.5rem; color: var(--soft); font-size: .8rem }
 .scroll { overflow-x: auto }

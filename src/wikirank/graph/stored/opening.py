@@ -49,9 +49,8 @@ class StoredGraph(Graph):
                 bool(manifest["rescaled"]),
             )
             self._accuracy = float(manifest["damping"]), float(manifest["error_bound"])
-            self.reading = Reading(
-                **{key.name: manifest["reading"][key.name] for key in fields(Reading)}
-            )
+            stored, known = manifest["reading"], (key.name for key in fields(Reading))
+            self.reading = Reading(**{key: stored[key] for key in known if key in stored})
             itemgetter("format", "rules")(self.reading.settings)  # which must be there
             if misfit(vars(self.reading), Reading):
                 raise ValueError

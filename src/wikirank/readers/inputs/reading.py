@@ -1,7 +1,7 @@
 """How an input was read, and what came of it. A run's record and a prepared graph both keep it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from wikirank.readers.inputs import Inputs
@@ -31,6 +31,7 @@ class Reading:
     #: For reading a list of the graph's pages: see `Inputs`.
     names_have_spaces: bool
     names_may_be_numbers: bool
+    edits: list[str] = field(default_factory=list)
 
     @classmethod
     def of(

@@ -129,7 +129,7 @@ def test_a_large_simple_run_is_told_of_the_saving():
     inputs = find_inputs([str(SAMPLE / "sql")], Settings())
     english = replace(inputs, sources=(replace(inputs.sources[0], text_bytes=40 * 10**9),))
     assert re.search(
-        r"606 million links.* 12\.7 GB.*gauss-seidel", shuffle_tip(english, Settings())
+        r"606 million links.* 10\.3 GB.*gauss-seidel", shuffle_tip(english, Settings())
     )
     assert shuffle_tip(english, Settings(method="jacobi")) is None
     assert shuffle_tip(inputs, Settings()) is None

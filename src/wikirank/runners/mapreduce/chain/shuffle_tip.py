@@ -7,9 +7,9 @@ from wikirank.settings import Settings
 
 _LARGE_LINKS = 5_000_000
 
-#: The bytes that a pass shuffles for each link: see docs/benchmarks.md. A blocked pass shuffles
-#: less than this on a few tasks, and somewhat more on very many.
-_SIMPLE_BYTES, _BLOCKED_BYTES = 21, 1
+#: The bytes that a pass shuffles for each link of Simple English Wikipedia, in docs/benchmarks.md.
+#: A blocked pass shuffles less than this on a few tasks, and somewhat more on very many.
+_SIMPLE_BYTES, _BLOCKED_BYTES = 17, 1
 
 
 def shuffle_tip(inputs: Inputs, settings: Settings) -> str | None:
