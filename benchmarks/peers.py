@@ -12,6 +12,7 @@ import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from pickle import dumps, loads
 
 import generated
 import numpy as np
@@ -71,7 +72,8 @@ def error(measured: Measured, exact: np.ndarray) -> float:
 
 
 def race(title: str, graph: Path, scratch: Path) -> dict[str, Measured]:
-    exact, steps, links = solve(graph)
+    solved = generated_data(f"{graph.name}.ranks", lambda to: to.write_bytes(dumps(solve(graph))))
+    exact, steps, links = loads(solved.read_bytes())
 
     def peer(name: str) -> Command:
         script = Path(__file__).with_name("peer.py")

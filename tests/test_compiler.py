@@ -28,8 +28,24 @@ import sys, wikirank
 for dump in ("html", "xml", "sql"):
     wikirank.rank({str(SAMPLE)!r} + "/" + dump, runner="memory")
 wikirank.rank({str(SAMPLE / "html")!r}, iterations=1)
-print("numba" in sys.modules)"""
+print("llvmlite" in sys.modules)"""
     assert python(code) == "False\n"
+
+
+@pytest.mark.slow
+def test_once_compiled_every_kernel_runs_without_numba(tmp_path):
+    pytest.importorskip("numba")
+    (tmp_path / "edges").write_text("1 2\n2 3\n")
+    code = f"""
+import sys, tempfile, wikirank
+for dump in ("html", "xml", "sql"):
+    with tempfile.TemporaryDirectory() as out:
+        wikirank.rank({str(SAMPLE)!r} + "/" + dump, runner="memory", output=out)
+graph = wikirank.load({str(tmp_path / "edges")!r})
+graph.related(["1", "2"]), graph.links()
+print("llvmlite" in sys.modules, "numba" in sys.modules)"""
+    python(code, WIKIRANK_KERNELS="always")
+    assert python(code, WIKIRANK_KERNELS="always") == "True False\n"
 
 
 def test_without_it_and_without_isal_everything_runs(tmp_path):
@@ -51,20 +67,23 @@ print(ascii(wikirank.load(folder).related("Trade").to_pylist()))"""
 
 @pytest.mark.slow
 def test_a_damaged_or_full_cache_costs_a_compilation(tmp_path, monkeypatch):
-    numba = pytest.importorskip("numba")
-    from wikirank.kernels.compiler import kernel
+    pytest.importorskip("numba")
+    from wikirank import kernels
+    from wikirank.kernels.machinery import store
+    from wikirank.kernels.machinery.marks import kernel
 
     def twice(number):
         return 2 * number
 
     def compiles():
-        compiled = kernel(twice)
-        assert compiled(21) == 42
-        return bool(compiled.stats.cache_misses)
+        said = []
+        with kernels.announcing(said.append):
+            assert kernel(twice)(21) == 42
+        return bool(said)
 
-    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(store, "_folders", lambda: [tmp_path])
     assert compiles() and not compiles()
-    (path,) = tmp_path.rglob("*.nb*")
+    (path,) = tmp_path.iterdir()
     whole, middle = path.read_bytes(), path.stat().st_size // 8
     for damaged in (b"", whole[:-100], whole[:middle] + bytes(512) + whole[middle + 512 :]):
         path.write_bytes(damaged)

@@ -8,6 +8,8 @@ from importlib import import_module
 
 _SUBCOMMANDS = ("prepare", "related", "explain", "compare", "report")
 _INTERRUPTED = 130
+#: Python looks for garbage every 700 new objects or so, and finds none in those of its imports.
+_OBJECTS_BETWEEN_SEARCHES = 100_000
 
 
 def main(argv: list[str] | None = None) -> int:
@@ -15,6 +17,7 @@ def main(argv: list[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else argv
     if argv is None:  # the process is ours, and need not search for garbage as it ends
         atexit.register(gc.freeze)
+        gc.set_threshold(_OBJECTS_BETWEEN_SEARCHES)
     command = "rank"
     if words and words[0] in _SUBCOMMANDS and not _is_input(words):
         command, *words = words

@@ -6,7 +6,7 @@ import os
 import re
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
@@ -153,8 +153,9 @@ class Settings:
     budget: float | None = None
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            object.__setattr__(self, field.name, _plain(getattr(self, field.name)))
+        for name, value in vars(self).items():
+            if value is not None:
+                object.__setattr__(self, name, _plain(value))
         for name in ("columns", "wiki", "namespaces"):
             object.__setattr__(self, name, _listed(getattr(self, name)))
         object.__setattr__(self, "where", _conditions(self.where))
@@ -299,12 +300,7 @@ def flag(name: str) -> str:
 
 def _plain(value: Any) -> Any:
     """Paths and NumPy's numbers as Python's own, which can be put in flags and in JSON."""
-    if value is None or type(value) in (
-        bool,
-        int,
-        float,
-        str,
-    ):  # most, and the tests below are slow
+    if type(value) in (bool, int, float, str):  # most, and the tests below are slow
         return value
     if isinstance(value, os.PathLike):
         return os.fspath(value)

@@ -1,4 +1,4 @@
-"""Number pairs, names and tiles against plain Python and SciPy."""
+"""Number pairs, names, ids and tiles against plain Python and SciPy."""
 
 import math
 import re
@@ -11,8 +11,11 @@ from scipy import sparse
 from wikirank.graph import tiles
 from wikirank.graph.gathering import gatherer
 from wikirank.graph.links import Links
+from wikirank.graph.loading.wiki.from_tables import _links_among
+from wikirank.graph.loading.wiki.id_map import IdMap
 from wikirank.graph.names import name_table
-from wikirank.kernels.number_pairs import DECLINED, read_pairs
+from wikirank.kernels.number_pairs import DECLINED, SPARE_BYTES, read_pairs
+from wikirank.readers.records import Tally
 from wikirank.system.arrow import text_array
 
 
@@ -21,8 +24,9 @@ def test_pairs_are_read_or_declined():
     for chance in generators(2000):
         numbers = [chance.randrange(10 ** chance.randint(1, 9)) for _ in range(6)]
         text = mutated(b"%d\t%d\n%d\t%d\r\n%d\t%d\n" % tuple(numbers), chance, [b"0", b"\n", b"\t"])
-        columns = np.empty((2, len(text) // 4), np.int32)
-        lines = read_pairs(np.frombuffer(text, np.uint8), ord("\t"), columns)
+        text = b"7\t80\n" * chance.randrange(3) + text + b"90\t0\n" * chance.choice([0, 1, 9])
+        columns, spare = np.empty((2, len(text) // 4), np.int32), np.zeros(SPARE_BYTES, np.uint8)
+        lines = read_pairs(np.frombuffer(text, np.uint8), ord("\t"), columns, spare)
         assert (lines != DECLINED) == bool(usual.fullmatch(text))
         if lines != DECLINED:
             assert columns[:, :lines].T.ravel().tolist() == list(map(int, text.split()))
@@ -41,6 +45,35 @@ def test_names_get_the_ids_that_a_dictionary_gives():
                 getattr(compiled, method)(given).tolist() == getattr(plain, method)(given).tolist()
             )
         assert compiled.names().equals(plain.names())
+
+
+@pytest.mark.parametrize("order", ["in order", "shuffled", "repeated"])
+def test_a_packed_map_of_ids_is_the_plain_one(order):
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        ids = np.flatnonzero(rng.random(rng.integers(200)) < rng.random()) + 1
+        ids = np.append(ids, np.array([-7, 0, 2**40])[: seed % 4])
+        values = np.arange(len(ids), dtype=np.int32)
+        if order != "in order":
+            ids = rng.choice(ids, len(ids), replace=order == "repeated")
+        asked = np.array([*range(-9, 300), 2**40, 2**63 - 1, -(2**63)])
+        plain, compiled = IdMap(-4, 10, False), IdMap(-4, 10, True)
+        for either in (plain, compiled):
+            either.update(ids, values)
+            either.pack()
+        assert compiled._is_packed or order != "in order"
+        assert compiled[asked].tolist() == plain[asked].tolist()
+
+
+def test_the_same_rows_are_links_and_the_others_are_counted_alike():
+    for count in range(0, 200, 7):
+        rows = np.random.default_rng(count).integers(-4, 5, (2, count), np.int32)
+        expected = [(s, t) for s, t in rows.T.tolist() if min(s, t) >= 0 and s != t]
+        tallies = Tally(), Tally()
+        for compiled in (False, True):
+            sources, targets, _ = _links_among(Links(*rows.copy()), tallies[compiled], compiled)
+            assert list(zip(sources.tolist(), targets.tolist(), strict=True)) == expected
+        assert tallies[0] == tallies[1] and tallies[0].total() == count - len(expected)
 
 
 @pytest.mark.parametrize("compiled", [False, True], ids=["rows", "tiles"])

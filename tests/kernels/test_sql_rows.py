@@ -17,6 +17,7 @@ SCHEMAS = [
     "page_props pp_page pp_propname pp_value pp_sortkey",
 ]
 TITLES = ["'A'", "'O\\'Neil'", "'a),(b'", "'Café'", "'x\\\\y'", "'\\\"q\\\"'", "_binary 'B;'"]
+TITLES += [f"'{'Long_' * 13}\\'s'", f"'{'x' * 32}'"]
 VALUES = {
     "namespace": ["0", "0", "0", "14", "2", "-1"],
     "title": TITLES,
@@ -82,21 +83,40 @@ def test_damaged_rows_give_the_plain_readers_rows_counts_and_errors():
 
 
 def test_links_in_the_order_of_their_targets_whole_and_damaged():
-    """Rows that end alike are taken a word at a time."""
+    """Rows of three numbers are taken a block at a time."""
     head = b"CREATE TABLE `pagelinks` (`pl_from` int, `pl_from_namespace` int, `pl_target_id` int);"
     layout = tables.describe(head)
     for chance in generators(600):
         endings = [
-            f",{chance.choice([0, 0, 14, -1])},{chance.randrange(10 ** chance.randint(1, 13))})"
+            f",{chance.choice([0, 0, 14, -1])},{chance.randrange(10 ** chance.randint(1, 18))})"
             for _ in range(3)
         ]
         rows = [
             f"({chance.randrange(10 ** chance.randint(1, 9))}{ending}"
             for ending in endings
-            for _ in range(chance.randint(1, 6))
+            for _ in range(chance.randint(1, 9))
         ]
         between = chance.choice([",", ",\n", ",\r\n"])
         whole = f"INSERT INTO `pagelinks` VALUES {between.join(rows)};\n".encode()
         assert sql_rows._columns(whole, layout) is not None
         for chunk in (whole, mutated(whole, chance, SNIPPETS)):
             assert read(chunk, layout, compiled=True) == read(chunk, layout, compiled=False)
+
+
+def test_a_dumps_first_and_last_chunks_whole_and_damaged():
+    """The kernel reads their rows, and the plain reader the statements around those."""
+    before = (
+        b"-- MariaDB dump 10.19\nCREATE TABLE `linktarget` (\n`lt_id` int,\n`lt_namespace` int,\n"
+        b"`lt_title` blob\n);\n/*!40000 ALTER TABLE `linktarget` DISABLE KEYS */;\n"
+    )
+    rows = b"INSERT INTO `linktarget` VALUES\n(1,0,'A'),\n(2,4,'B');\n"
+    after = b"UNLOCK TABLES;\n-- Dump completed on 2026-01-01\n"
+    layout, snippets = tables.describe(before), [*SNIPPETS, b"/*", b"*/", rows, b"(3,0,'C'),\n"]
+    for whole in (before + rows, rows + after, before + rows + rows + after):
+        assert sql_rows._columns_amid_statements(whole, layout, Tally())
+        assert read(whole, layout, compiled=True) == read(whole, layout, compiled=False)
+        for chance in generators(400):
+            chunk = mutated(whole, chance, snippets)
+            assert read(chunk, layout, compiled=True) == read(chunk, layout, compiled=False)
+    commented_out = before + b"/*\n" + rows + b"*/\n" + after
+    assert read(commented_out, layout, compiled=True)[0] == []

@@ -183,7 +183,7 @@ class Graph(HeldGraph):
         sizes = f"{counted(len(self), 'page')} and {counted(graph.link_count, 'link')}"
         headline = f"A {'weighted ' * graph.is_weighted}graph of {sizes}. The most linked to:"
         pages = best_pages(graph.names, np.arange(len(self)), graph.in_degrees, SHOWN)
-        names = map(bytes.decode, graph.names.take(pages).to_pylist())
+        names = graph.names.texts_of(pages)
         rows = [
             (name, f"{graph.in_degrees[page]:,}", f"{graph.out_degrees[page]:,}")
             for name, page in zip(names, pages, strict=True)

@@ -10,11 +10,10 @@ from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyarrow as pa
 
 from wikirank.errors import UsageError
 from wikirank.ranking.partition import order_key
-from wikirank.system.arrow import TEXT, from_buffers, from_numpy, text_array, text_buffers, to_numpy
+from wikirank.system.arrow import from_buffers, from_numpy, pa, text_array, text_buffers, to_numpy
 from wikirank.system.growing import with_room, zeros
 
 _BATCH = 1 << 16
@@ -40,23 +39,27 @@ class Names:
     def take(self, ids: np.ndarray) -> Any:
         """An Arrow array of the names of these pages."""
         if self.are_numbers:
-            return from_numpy(self.values[ids]).cast(pa.large_string()).view(TEXT)
+            return from_numpy(self.values[ids]).cast(pa.large_string()).view(pa.large_binary())
         return self.values.take(from_numpy(ids))
 
     def only(self, ids: np.ndarray) -> "Names":
         """The names of these pages, whose ids rise."""
         return Names(self.values[ids] if self.are_numbers else self.take(ids))
 
+    def texts_of(self, ids: np.ndarray) -> list[str]:
+        if self.are_numbers:
+            return list(map(str, self.values[ids].tolist()))
+        return [name.decode() for name in self.take(ids).to_pylist()]
+
     def text_of(self, page: int) -> str:
-        return str(self.take(np.array([page]))[0].as_py().decode())
+        return self.texts_of(np.array([page]))[0]
 
     def all(self) -> Any:
         return self.take(np.arange(len(self))) if self.are_numbers else self.values
 
     def texts(self) -> Iterator[str]:
         for first in range(0, len(self), _BATCH):
-            batch = self.take(np.arange(first, min(first + _BATCH, len(self))))
-            yield from (name.decode() for name in batch.to_pylist())
+            yield from self.texts_of(np.arange(first, min(first + _BATCH, len(self))))
 
     def places_in(self, others: Any) -> np.ndarray:
         """For each page, the place of its name in an Arrow array, or -1."""
@@ -138,10 +141,10 @@ class CompiledNameTable:
 
     def _look_up(self, names: Any, adding: bool) -> np.ndarray:
         text, ends = text_buffers(names)
-        text.flags.writeable = False  # whatever Arrow says, so that one compilation serves
-        given = text, ends, self._kernels.hashes(text, ends, self._seed)
+        hashes, ids = np.empty(len(names), np.int64), np.empty(len(names), np.int32)
+        self._kernels.hashes(text, ends, self._seed, hashes)
         table = self._text, self._ends, self._slots
-        ids, self._count = self._kernels.look_up(given, table, self._count, adding)
+        self._count = self._kernels.look_up((text, ends, hashes), table, self._count, adding, ids)
         return ids
 
 
@@ -168,4 +171,4 @@ class Redirects(NamedTuple):
 
     @classmethod
     def none(cls) -> "Redirects":
-        return cls(Names(text_array([])), np.zeros(0, np.int32))
+        return cls(Names(np.zeros(0, np.int32)), np.zeros(0, np.int32))

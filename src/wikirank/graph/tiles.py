@@ -69,7 +69,7 @@ class _OpenTile:
     def __init__(self, first: int, weighted: bool) -> None:
         self._first, self._weighted, self._count = first, weighted, 0
         self._columns: list[np.ndarray]
-        self._columns = [np.zeros(0, np.int32), np.zeros(0, np.uint16), _NO_WEIGHTS]
+        self._columns = [np.zeros(0, np.uint16), np.zeros(0, np.int32), _NO_WEIGHTS]
 
     def append(self, columns: tiles.LinkColumns, rows: slice) -> None:
         used, self._count = self._count, self._count + rows.stop - rows.start
@@ -78,22 +78,22 @@ class _OpenTile:
             self._columns[column][used : self._count] = columns[column][rows]
 
     def links(self) -> Links:
-        sources, offsets, weights = self._take()
+        offsets, sources, weights = self._take()
         return Links(sources, offsets + np.int32(self._first), weights if self._weighted else None)
 
     def sealed(self, pages: int) -> Tile:
-        columns = sources, _, _ = self._take()
-        if not (sources[:-1] <= sources[1:]).all():
-            spare = tuple(zeros(len(column), column.dtype) for column in columns)
-            tiles.sort_by_source(columns, spare, pages)
-        count = tiles.drop_repeats(columns)
-        sources, offsets, weights = (column[:count] for column in columns)
-        bands = sources.searchsorted(np.arange(0, pages, TILE_PAGES, dtype=np.int32))
-        source_offsets = zeros(count, np.uint16)
-        np.copyto(source_offsets, sources, casting="unsafe")
+        offsets, sources, weights = self._take()
+        links = tuple(zeros(len(column), column.dtype) for column in (offsets, offsets, weights))
+        places = np.zeros(-(-pages // TILE_PAGES) + 2, np.int64)
+        tiles.deal(sources, offsets, weights, links, places)
+        bands = places[:-1]
+        spare = sources.view(np.uint16), offsets, weights  # those have been dealt out
+        tiles.sort_bands(links, bands, spare, np.empty(tiles.DIGITS + 1, np.int64))
+        sums = np.empty((TILE_PAGES if self._weighted else 0, 3))
+        tiles.drop_repeats(links, bands, np.full(TILE_PAGES, -1, np.int32), sums)
+        sources, offsets, weights = (column[: bands[-1]] for column in links)
         own = slice(self._first, min(self._first + TILE_PAGES, pages))
-        bands = np.append(bands, count)
-        return Tile(own, source_offsets, offsets, weights if self._weighted else None, bands)
+        return Tile(own, sources, offsets, weights if self._weighted else None, bands)
 
     def _take(self) -> tuple[np.ndarray, ...]:
         columns, self._columns = self._columns, []
@@ -132,8 +132,10 @@ class TileGatherer(Gatherer):
         self._waiting, self._dealt = [], self.count
         weights = _NO_WEIGHTS if weights is None else weights
         self._cover(int(targets.max(initial=-1)) + 1)
-        dealt = np.empty_like(sources), np.empty(len(targets), np.uint16), np.empty_like(weights)
-        bounds = tiles.deal((sources, targets, weights), dealt, len(self._tiles))
+        places = np.zeros(len(self._tiles) + 2, np.int64)
+        dealt = np.empty(len(targets), np.uint16), np.empty_like(sources), np.empty_like(weights)
+        tiles.deal(targets, sources, weights, dealt, places)
+        bounds = places[:-1]
         for number in np.flatnonzero(np.diff(bounds)).tolist():
             self._tiles[number].append(dealt, slice(*bounds[number : number + 2].tolist()))
 

@@ -8,7 +8,6 @@ import numpy as np
 from wikirank.graph import Graph
 from wikirank.graph.finding import find_listed
 from wikirank.ranking.vectors import Floats
-from wikirank.readers.scores.result import read_own
 from wikirank.storage import File
 
 
@@ -27,12 +26,13 @@ def watched_pages(graph: Graph, names: Sequence[str], skip_unknown: bool) -> dic
         return {}
     passing_over = graph.remark if skip_unknown else None
     pages, _ = find_listed(graph, dict.fromkeys(names, 1.0), "--watch", passing_over)
-    texts = map(bytes.decode, graph.names.take(pages).to_pylist())
-    return dict(zip(texts, pages.tolist(), strict=True))
+    return dict(zip(graph.names.texts_of(pages), pages.tolist(), strict=True))
 
 
 def start_vector(graph: Graph, file: File) -> Floats | None:
     """The listed ranks and 1/N for the other pages, scaled to sum to 1. None if no page has one."""
+    from wikirank.readers.scores.result import read_own  # slow to import, and seldom needed
+
     listed = read_own(file)
     places = graph.names.places_in(listed.names)
     start = np.append(listed.values, 1 / graph.page_count)[places]

@@ -6,17 +6,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wikirank.graph import Graph
+from wikirank.graph.gathering import wants_kernels
 from wikirank.graph.names import Names
 from wikirank.output.record import TopPage
 from wikirank.output.results import RankSummary, distribution_positions
 from wikirank.ranking.vectors import Floats
 from wikirank.settings import Settings
-from wikirank.system.machine import cores, in_threads
+from wikirank.system.arrow import text_buffers
+from wikirank.system.machine import in_threads_ahead
 
 if TYPE_CHECKING:
     from wikirank.readers.scores.result import Scores
 
-_BATCH_PAGES = 1 << 16
+_BATCH_PAGES = 1 << 15
 
 
 class RankedGraph:
@@ -24,7 +26,8 @@ class RankedGraph:
 
     def __init__(self, graph: Graph, ranks: Floats) -> None:
         self._graph, self._ranks = graph, ranks
-        self._order = best_first(graph.names, ranks)
+        self._is_compiled = wants_kernels(graph.link_count)
+        self._order = best_first(graph.names, ranks, self._is_compiled)
 
     def scores(self, pages: np.ndarray | None = None) -> "Scores":
         """Of these pages, or else of all, best first."""
@@ -36,13 +39,26 @@ class RankedGraph:
     def write_ranks(self, path: Path, count: int | None = None) -> None:
         """The best `count` pages, or all, as `name TAB rank` lines."""
 
-        def lines(pages: np.ndarray) -> bytes:
-            return self.scores(pages).as_lines()
-
-        batches, at_once = _batches(self._order[:count]), 4 * cores()
+        pages = self._order[:count]
+        lines = self._compiled_lines if self._is_compiled else self._lines
         with path.open("wb") as file:
-            for first in range(0, len(batches), at_once):
-                file.writelines(in_threads(lines, batches[first : first + at_once]))
+            file.writelines(in_threads_ahead(lines, _batches(pages)))
+
+    def _lines(self, pages: np.ndarray) -> bytes:
+        return self.scores(pages).as_lines()
+
+    def _compiled_lines(self, pages: np.ndarray) -> bytes | memoryview:
+        from wikirank.kernels.rank_lines import DECLINED, MOST_BYTES, write_lines
+
+        names = self._graph.names
+        numbers, text, ends = np.zeros(0, np.int64), np.zeros(0, np.uint8), np.zeros(0, np.int64)
+        if names.are_numbers:
+            numbers = names.values.take(pages).astype(np.int64)
+        else:
+            text, ends = text_buffers(names.take(pages))
+        out = np.empty(len(text) + MOST_BYTES * len(pages), np.uint8)
+        length = write_lines(numbers, text, ends, self._ranks.take(pages).view(np.int64), out)
+        return self._lines(pages) if length == DECLINED else out[:length].data
 
     def export(self, folder: Path, settings: Settings, error_bound: float) -> None:
         from wikirank.graph.tables import pages_table
@@ -50,13 +66,14 @@ class RankedGraph:
 
         pages = pages_table(self._graph, self._ranks, self._order, settings.score)
         reading = self._graph.reading
-        write_pages(folder, pages, vars(settings) | reading.settings, reading.wikis, error_bound)
+        applied = vars(settings) | reading.settings
+        write_pages(folder, pages, applied, reading.wikis, error_bound, reading.edits)
 
     def summary(self, count: int) -> RankSummary:
         """With the best `count` pages."""
         graph, ranks, order = self._graph, self._ranks, self._order
         best = order[:count]
-        names = [name.decode() for name in graph.names.take(best).to_pylist()]
+        names = graph.names.texts_of(best)
         columns = (column[best].tolist() for column in (ranks, graph.in_degrees, graph.out_degrees))
         positions = distribution_positions(len(order))
         return RankSummary(
@@ -79,22 +96,43 @@ def best_pages(names: Names, pages: np.ndarray, ranks: Floats, count: int) -> np
     return best
 
 
-def best_first(names: Names, ranks: Floats) -> np.ndarray:
-    """The pages by falling rank, ties by name. Names sort slowly, so only tied ones are sorted."""
-    order = (-ranks).argsort()
-    in_order = ranks[order]
-    is_repeat = np.append(False, in_order[1:] == in_order[:-1])[: len(ranks)]
-    if not is_repeat.any():
+def best_first(names: Names, ranks: Floats, compiled: bool = False) -> np.ndarray:
+    """The pages by falling rank, ties by name. No rank may be negative.
+
+    Names sort slowly, so only those of near ties are sorted.
+    """
+    order, is_near = _roughly_best_first(ranks, compiled)
+    if not is_near.any():
         return order
-    places = np.flatnonzero(is_repeat | np.roll(is_repeat, -1))
+    places = np.flatnonzero(np.append(is_near, False) | np.append(False, is_near))
     is_tied = np.zeros(len(ranks), bool)
     is_tied[order[places]] = True
     tied = np.flatnonzero(is_tied)
-    by_name = tied[names.only(tied).in_text_order()]
-    name_place = np.empty(len(ranks), np.int32)
-    name_place[by_name] = np.arange(len(by_name), dtype=np.int32)
-    # One plain sort, by the number of the tie and then by name.
-    keys = np.cumsum(~is_repeat[places], dtype=np.int64) << 32 | name_place[order[places]]
-    keys.sort()
-    order[places] = by_name[keys.astype(np.int32)]
+    tied = tied[names.only(tied).in_text_order()]
+    tied = tied[_roughly_best_first(ranks[tied], compiled)[0]]
+    order[places] = tied[(-ranks[tied]).argsort(kind="stable")]  # quick, as they are nearly sorted
     return order
+
+
+def _roughly_best_first(ranks: Floats, compiled: bool) -> tuple[np.ndarray, np.ndarray]:
+    """The order by all but the last bits, and which places it cannot tell from the next.
+
+    Floats from 0 up are in the order of their bits. With each one's place in its last bits, a plain
+    sort does what `argsort` takes several times as long for.
+    """
+    last_bits = (1 << len(ranks).bit_length()) - 1
+    keys = np.abs(ranks, dtype=float).view(np.int64)  # -0.0 has other bits than 0.0
+    keys |= last_bits
+    np.invert(keys, out=keys)
+    keys |= np.arange(len(keys))
+    if compiled:
+        from wikirank.kernels.sorting import DIGITS, sort_keys
+
+        sort_keys(
+            keys, len(ranks).bit_length(), np.empty_like(keys), np.empty(DIGITS + 1, np.int64)
+        )
+    else:
+        keys.sort()
+    is_near = (keys[1:] ^ keys[:-1]) <= last_bits
+    keys &= last_bits
+    return keys, is_near

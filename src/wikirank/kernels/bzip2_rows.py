@@ -8,9 +8,9 @@ SPARE_WINDOWS windows follow the bit `end`, as it looks for the end only now and
 """
 
 import numpy as np
-from numba import int64, uint64
 
-from wikirank.kernels.compiler import helper, kernel
+from wikirank.kernels.machinery.marks import helper, kernel
+from wikirank.kernels.processor import int64, uint64
 
 UNUSUAL = -1
 

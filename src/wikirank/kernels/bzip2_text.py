@@ -1,10 +1,10 @@
 """Unpacking a bz2 block, second half: from the rows that `bzip2_rows` reads to the text."""
 
 import numpy as np
-from numba import int64, uint8, uint32, uint64
+from numpy import uint8, uint32
 
-from wikirank.kernels.compiler import kernel
-from wikirank.kernels.processor import prefetch
+from wikirank.kernels.machinery.marks import kernel
+from wikirank.kernels.processor import int64, prefetch, uint64
 
 UNUSUAL = -1
 

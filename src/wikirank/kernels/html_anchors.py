@@ -7,9 +7,9 @@ properly no tree is needed: a stack of them, three bits each, is enough.
 """
 
 import numpy as np
-from numba import int64, uint64
 
-from wikirank.kernels.compiler import helper, kernel
+from wikirank.kernels.machinery.marks import helper, kernel
+from wikirank.kernels.processor import int64, uint64
 
 UNUSUAL = -1
 

@@ -1,9 +1,9 @@
 """From the ordinary targets of links to names, as `readers.wiki.xml.titles` does for any."""
 
 import numpy as np
-from numba import int64, uint64
 
-from wikirank.kernels.compiler import helper, kernel
+from wikirank.kernels.machinery.marks import helper, kernel
+from wikirank.kernels.processor import int64, uint64
 
 #: What was made of a target: a name, a stand-in for all targets with its prefix, or nothing.
 NAME, STAND_IN, UNUSUAL = range(3)

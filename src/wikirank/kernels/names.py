@@ -6,8 +6,8 @@ nearly all comparisons that would fail, and let the table grow without reading a
 
 import numpy as np
 
-from wikirank.kernels.compiler import helper, kernel
-from wikirank.kernels.processor import prefetch
+from wikirank.kernels.machinery.marks import helper, kernel
+from wikirank.kernels.processor import prefetch, uint64
 
 ABSENT = -1
 
@@ -19,42 +19,39 @@ _FNV_PRIME = np.uint64(0x100000001B3)
 _GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
 
 Array = np.ndarray
-unsigned = np.uint64  # Numba tests a signed index for being negative
 
 
 @kernel
-def hashes(text: Array, ends: Array, seed: int) -> Array:
+def hashes(text: Array, ends: Array, seed: int, found: Array) -> None:
     """FNV-1a, stirred. Apart from the look-ups, so that those can wait for memory side by side.
 
-    Trusts that `ends` rises, within `text`.
+    Trusts that `ends` rises, within `text`, and has one place more than `found`.
     """
-    found = np.empty(len(ends) - 1, np.int64)
     for name in range(len(found)):
-        bits = unsigned(seed)
+        bits = uint64(seed)
         for at in range(ends[name], ends[name + 1]):
-            bits = (bits ^ unsigned(text[unsigned(at)])) * _FNV_PRIME
-        found[name] = (bits ^ bits >> unsigned(29)) * _GOLDEN_RATIO >> unsigned(33)
-    return found
+            bits = (bits ^ uint64(text[uint64(at)])) * _FNV_PRIME
+        found[name] = (bits ^ bits >> uint64(29)) * _GOLDEN_RATIO >> uint64(33)
 
 
 @kernel
 def look_up(
-    names: tuple[Array, Array, Array], table: tuple[Array, Array, Array], count: int, adding: bool
-) -> tuple[Array, int]:
-    """The id of each name, and how many the table then has.
+    names: tuple[Array, Array, Array], table: tuple[Array, Array, Array], count: int, adding: bool,
+    ids: Array,
+) -> int:  # fmt: skip
+    """Give each name's id to its place in `ids`. Returns how many names the table then has.
 
     Trusts that the number of slots is a power of two, that some stay free even if all names are
     added, that the table's text and ends have room for them all, and that ids stay below 2**31.
     """
     (text, ends, hashed), (known_text, known_ends, slots) = names, table
-    ids = np.empty(len(hashed), np.int32)
     for name in range(len(ids)):
         if name + 3 * _AHEAD < len(ids):
             _fetch_ahead(hashed, name, known_text, known_ends, slots)
         start, length = ends[name], ends[name + 1] - ends[name]
         slot, found = hashed[name] & len(slots) - 1, ABSENT
-        while slots[unsigned(slot)]:
-            entry = slots[unsigned(slot)]
+        while slots[uint64(slot)]:
+            entry = slots[uint64(slot)]
             known = (entry & _ID_MASK) - 1
             if (
                 entry >> _ID_BITS == hashed[name]
@@ -68,9 +65,9 @@ def look_up(
             found, count, end = count, count + 1, known_ends[count]
             slots[slot], known_ends[count] = hashed[name] << _ID_BITS | count, end + length
             for at in range(length):
-                known_text[unsigned(end + at)] = text[unsigned(start + at)]
+                known_text[uint64(end + at)] = text[uint64(start + at)]
         ids[name] = found
-    return ids, count
+    return count
 
 
 @kernel
@@ -88,15 +85,15 @@ def move_slots(old: Array, new: Array) -> None:
 def _fetch_ahead(hashed: Array, name: int, text: Array, ends: Array, slots: Array) -> None:
     """A look-up waits for memory three times: for the slot, the name's place, and its text."""
     last_slot = len(slots) - 1
-    prefetch(slots, hashed[unsigned(name + 3 * _AHEAD)] & last_slot)
-    prefetch(ends, slots[unsigned(hashed[unsigned(name + 2 * _AHEAD)] & last_slot)] & _ID_MASK)
-    entry = slots[unsigned(hashed[unsigned(name + _AHEAD)] & last_slot)]
-    prefetch(text, ends[unsigned(max((entry & _ID_MASK) - 1, 0))])
+    prefetch(slots, hashed[uint64(name + 3 * _AHEAD)] & last_slot)
+    prefetch(ends, slots[uint64(hashed[uint64(name + 2 * _AHEAD)] & last_slot)] & _ID_MASK)
+    entry = slots[uint64(hashed[uint64(name + _AHEAD)] & last_slot)]
+    prefetch(text, ends[uint64(max((entry & _ID_MASK) - 1, 0))])
 
 
 @helper
 def _same(one: Array, start: int, other: Array, other_start: int, length: int) -> bool:
     at = 0
-    while at < length and one[unsigned(start + at)] == other[unsigned(other_start + at)]:
+    while at < length and one[uint64(start + at)] == other[uint64(other_start + at)]:
         at += 1
     return at == length

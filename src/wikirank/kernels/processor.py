@@ -1,75 +1,114 @@
-"""Instructions of the processor that Numba has no word for. Any kernel may use them."""
+"""Instructions of the processor that Numba has no word for. Any kernel may use them.
+
+They take contiguous arrays of one dimension, and a place in one counts its items.
+"""
 
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
-from numba import extending, int64, types, uint64
 
-from wikirank.kernels.compiler import helper
+from wikirank.kernels.machinery.marks import helper, instruction
 
-#: Numba calls such a function without its first argument, which a type checker cannot know.
-intrinsic: Any = extending.intrinsic
+#: Casts. Kernels index with `uint64`, as Numba tests a signed index for being negative.
+int64: Any = np.int64
+uint64: Any = np.uint64
 
 WORD_BYTES = 8
-_EACH_BYTE = 0x0101010101010101
-_ZEROS, _OVER_NINE, _HIGH_BITS = (uint64(byte * _EACH_BYTE) for byte in (0x30, 0x76, 0x80))
+#: So many bytes are compared at once.
+BLOCK_BYTES = 32
+
+_ZERO, _NINE = b"09"
+_ZEROS = uint64(0x3030303030303030)
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any, bits: int) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    return builder.bitcast(builder.gep(data, [arguments[1]]), ir.IntType(bits).as_pointer())
+def _address(builder: Any, array: Any, index: Any, bits: int) -> Any:
+    return builder.bitcast(builder.gep(array, [index]), ir.IntType(bits).as_pointer())
 
 
-@intrinsic
-def prefetch(typing: Any, array: Any, index: Any) -> Any:
+@instruction("void")
+def prefetch(builder: Any, array: Any, index: Any) -> None:
     """Have the processor start to load `array[index]`. This is a hint, and cannot fault."""
-
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        address, number = _address(context, builder, signature, arguments, 8), ir.IntType(32)
-        kind = ir.FunctionType(ir.VoidType(), [address.type, number, number, number])
-        to_read, into_all_caches, as_data = number(0), number(3), number(1)
-        hint = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
-        builder.call(hint, [address, to_read, into_all_caches, as_data])
-
-    return types.void(array, index), build
+    address, number = _address(builder, array, index, 8), ir.IntType(32)
+    kind = ir.FunctionType(ir.VoidType(), [address.type, number, number, number])
+    to_read, into_all_caches, as_data = number(0), number(3), number(1)
+    hint = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+    builder.call(hint, [address, to_read, into_all_caches, as_data])
 
 
-@intrinsic
-def word_at(typing: Any, text: Any, at: Any) -> Any:
+@instruction("uint64")
+def word_at(builder: Any, text: Any, at: Any) -> Any:
     """The WORD_BYTES from `text[at]` on, the first as the lowest. Trusts that they are there."""
-
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments, 64), align=1)
-
-    return types.uint64(text, at), build
+    return builder.load(_address(builder, text, at, 64), align=1)
 
 
-@intrinsic
-def _trailing_zeros(typing: Any, word: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], ir.IntType(1)(0))
+@instruction("void")
+def put_word(builder: Any, text: Any, at: Any, word: Any) -> None:
+    """The inverse of `word_at`. Trusts that there is room."""
+    builder.store(word, _address(builder, text, at, 64), align=1)
 
-    return types.int64(word), build
+
+@instruction("uint64")
+def outside(builder: Any, text: Any, at: Any, lowest: Any, highest: Any) -> Any:
+    """A bit for each of the BLOCK_BYTES from `text[at]` on: whether it lies outside that range.
+
+    Trusts that they are there.
+    """
+    block, first = ir.VectorType(ir.IntType(8), BLOCK_BYTES), ir.IntType(32)(0)
+
+    def repeated(byte: Any) -> Any:
+        one = builder.insert_element(block(None), builder.trunc(byte, ir.IntType(8)), first)
+        return builder.shuffle_vector(one, one, ir.VectorType(first.type, BLOCK_BYTES)(None))
+
+    values = builder.load(builder.bitcast(builder.gep(text, [at]), block.as_pointer()), align=1)
+    above_lowest = builder.sub(values, repeated(lowest))
+    bits = builder.icmp_unsigned(">", above_lowest, repeated(builder.sub(highest, lowest)))
+    return builder.zext(builder.bitcast(bits, ir.IntType(BLOCK_BYTES)), ir.IntType(64))
+
+
+@instruction("int64")
+def trailing_zeros(builder: Any, word: Any) -> Any:
+    return builder.cttz(word, ir.IntType(1)(0))
+
+
+@instruction("int64")
+def count_ones(builder: Any, word: Any) -> Any:
+    return builder.ctpop(word)
+
+
+@instruction("uint64")
+def high_product(builder: Any, one: Any, other: Any) -> Any:
+    """The upper half of the 128 bits of two words' product."""
+    wide = ir.IntType(128)
+    product = builder.mul(builder.zext(one, wide), builder.zext(other, wide))
+    return builder.trunc(builder.lshr(product, wide(64)), one.type)
+
+
+@instruction("float64")
+def add_in_any_order(builder: Any, total: Any, term: Any) -> Any:
+    """`total + term`, for a sum that the compiler may split up among the lanes of a vector."""
+    return builder.fadd(total, term, flags=["reassoc"])
 
 
 @helper
-def leading_digits(word: int) -> int:
-    """How many of a word's bytes are digits, up to the first that is none."""
-    values = word ^ _ZEROS
-    return _trailing_zeros((values + _OVER_NINE | values) & _HIGH_BITS) >> 3
+def non_digits(text: Any, at: int) -> Any:
+    """A bit for each byte of the block at `at` that is no digit."""
+    return outside(text, at, _ZERO, _NINE)
 
 
 @helper
-def decimal(word: Any, digits: int) -> Any:
-    """The number in a word's first 1 to 8 bytes. Neighbours are joined: digits, pairs, fours."""
-    word = (word ^ _ZEROS) << uint64(8 * (WORD_BYTES - digits))
+def decimal(text: Any, at: int, digits: int) -> int:
+    """The number of 1 to 16 digits at `at`. Trusts that a whole word lies there."""
+    if digits <= WORD_BYTES:
+        return _eight_digits(word_at(text, at) << uint64(8 * (WORD_BYTES - digits)))
+    first = _eight_digits(word_at(text, at) << uint64(8 * (2 * WORD_BYTES - digits)))
+    return first * 10**WORD_BYTES + _eight_digits(word_at(text, at + digits - WORD_BYTES))
+
+
+@helper
+def _eight_digits(word: Any) -> Any:
+    """Neighbours are joined: digits, then pairs, then fours. A zero byte counts as a "0"."""
+    word &= ~_ZEROS
     word = word * uint64(10 << 8 | 1) >> uint64(8) & uint64(0x00FF00FF00FF00FF)
     word = word * uint64(100 << 16 | 1) >> uint64(16) & uint64(0x0000FFFF0000FFFF)
     return int64(word * uint64(10_000 << 32 | 1) >> uint64(32))
-
-
-@helper
-def first_bytes(count: int) -> Any:
-    """The mask for so many of a word's bytes. Below 0 counts as 0, and above 8 as 8."""
-    bits = uint64(4 * min(max(count, 0), WORD_BYTES))
-    return (uint64(1) << bits << bits) - uint64(1)

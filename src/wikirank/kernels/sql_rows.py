@@ -2,8 +2,18 @@
 
 import numpy as np
 
-from wikirank.kernels.compiler import helper, kernel
-from wikirank.kernels.processor import WORD_BYTES, decimal, first_bytes, leading_digits, word_at
+from wikirank.kernels.machinery.marks import helper, kernel
+from wikirank.kernels.processor import (
+    BLOCK_BYTES,
+    WORD_BYTES,
+    decimal,
+    non_digits,
+    outside,
+    put_word,
+    trailing_zeros,
+    uint64,
+    word_at,
+)
 
 #: What is wanted of a column.
 NUMBER, TEXT, NOTHING = range(3)
@@ -17,11 +27,10 @@ _BINARY = np.frombuffer(b"_binary ", np.uint8)
 _UNESCAPED = np.frombuffer(bytes.maketrans(b"0bnrtZ", b"\0\b\n\r\t\x1a"), np.uint8)
 #: Any number of so many digits fits an int64.
 _MOST_DIGITS = 18
-#: All that is looked at of a row that ends like the last: a bracket, and three words.
-_ROW_BYTES = 1 + 3 * WORD_BYTES
+#: The last bytes of the data are read one by one, as two blocks may not fit there.
+_MARGIN_BYTES = 2 * BLOCK_BYTES + WORD_BYTES
 
 Array = np.ndarray
-unsigned = np.uint64  # Numba tests a signed index for being negative
 
 
 @kernel
@@ -41,27 +50,26 @@ def read_rows(
         return DECLINED
     at, rows, is_open = 0, 0, data[0] == _OPEN
     while at < len(data):
-        byte = data[unsigned(at)]
+        byte = data[uint64(at)]
         if byte == _OPEN and is_open and rows < numbers.shape[1]:
             number = text = 0
-            start = at
             for column in range(len(kinds)):
                 if kinds[column] == NUMBER:
-                    at, numbers[unsigned(number), unsigned(rows)] = _number(data, at + 1)
+                    at, numbers[uint64(number), uint64(rows)] = _number(data, at + 1)
                     number += 1
                 elif kinds[column] == TEXT:
                     at, ends[text, rows + 1] = _text(data, at + 1, texts, text, ends[text, rows])
                     text += 1
                 else:
                     at = _skip(data, at + 1)
-                if at < 0 or data[unsigned(at)] != (_COMMA if column + 1 < len(kinds) else _CLOSE):
+                if at < 0 or data[uint64(at)] != (_COMMA if column + 1 < len(kinds) else _CLOSE):
                     return DECLINED
-            is_open = data[unsigned(at + 1)] == _COMMA
-            if not is_open and data[unsigned(at + 1)] != _SEMICOLON:
+            is_open = data[uint64(at + 1)] == _COMMA
+            if not is_open and data[uint64(at + 1)] != _SEMICOLON:
                 return DECLINED
             at, rows = at + 2, rows + 1
-            if is_open and number == len(kinds):
-                at, rows = _rows_that_end_alike(data, start, at, numbers, rows)
+            if is_open and number == len(kinds) == 3:
+                at, rows = _rows_of_three(data, at, numbers, rows)
         elif byte in (_LF, _CR, _SPACE):
             at += 1
         elif not is_open and _starts(data, at, insert):
@@ -72,43 +80,64 @@ def read_rows(
 
 
 @helper
-def _rows_that_end_alike(
-    data: Array, last: int, at: int, numbers: Array, rows: int
-) -> tuple[int, int]:
-    """Take the rows from `at` on that differ from the row at `last` only in their first number.
+def _rows_of_three(data: Array, at: int, numbers: Array, rows: int) -> tuple[int, int]:
+    """Take the rows from `at` on that are three plain numbers, as those of `pagelinks` are.
 
-    `pagelinks` is in the order of its targets, so those are nearly all its rows. Returns where the
-    next row starts, and how many there now are.
+    `marks` has a bit for each byte after a row's bracket that is no digit. They come from a look
+    that was taken a row earlier, so that no row waits for memory to learn where the next starts.
+    Returns where the first other row starts, and how many there now are.
     """
-    if at + _ROW_BYTES >= len(data):
+    if at + _MARGIN_BYTES >= len(data):
         return at, rows
-    gap = int(data[unsigned(at)] == _LF)  # MariaDB writes a row a line
-    ending = last + 1 + leading_digits(word_at(data, last + 1))
-    length = at + gap - ending
-    if data[unsigned(ending)] != _COMMA or length > 2 * WORD_BYTES:
-        return at, rows
-    mask, next_mask = first_bytes(length), first_bytes(length - WORD_BYTES)
-    wanted, next_wanted = word_at(data, ending), word_at(data, ending + WORD_BYTES)
-    at, first = at + gap, rows
-    while at + _ROW_BYTES < len(data) and rows < numbers.shape[1]:
-        word = word_at(data, at + 1)
-        digits = leading_digits(word)
-        differences = (word_at(data, at + 1 + digits) ^ wanted) & mask
-        differences |= (word_at(data, at + 1 + digits + WORD_BYTES) ^ next_wanted) & next_mask
-        is_usual = data[unsigned(at)] == _OPEN and digits and data[unsigned(at + 1)] != _ZERO
-        if differences or not is_usual:
+    one, gap = uint64(1), int(data[uint64(at)] == _LF)  # MariaDB writes a row a line
+    marks = non_digits(data, at + gap + 1)
+    while at + _MARGIN_BYTES < len(data) and rows < numbers.shape[1]:
+        start = at + gap + 1
+        after_first = marks & marks - one
+        after_second = after_first & after_first - one
+        first, second = trailing_zeros(marks), trailing_zeros(after_first)
+        third = trailing_zeros(after_second)
+        length = third + gap + 3
+        if length > BLOCK_BYTES or max(first, second - first, third - second) > 2 * WORD_BYTES:
             break
-        numbers[0, unsigned(rows)] = decimal(word, digits)
-        at, rows = at + 1 + digits + length, rows + 1
-    for column in range(1, len(numbers)):
-        numbers[column, first:rows] = numbers[column, first - 1]
+        starts = (marks << one | one) & (after_second ^ after_second - one)
+        leading_zeros = ~(outside(data, start, _ZERO, _ZERO) | marks >> one)
+        is_usual = starts & (marks | leading_zeros) == 0
+        is_usual &= (data[uint64(start - 1)] == _OPEN) & (data[uint64(at)] == _LF or not gap)
+        is_usual &= data[uint64(start + first)] == data[uint64(start + second)] == _COMMA
+        is_usual &= data[uint64(start + third)] == _CLOSE
+        if not (is_usual and data[uint64(start + third + 1)] == _COMMA):
+            break
+        numbers[0, uint64(rows)] = decimal(data, start, first)
+        numbers[1, uint64(rows)] = decimal(data, start + first + 1, second - first - 1)
+        numbers[2, uint64(rows)] = decimal(data, start + second + 1, third - second - 1)
+        further = non_digits(data, start + BLOCK_BYTES) << uint64(BLOCK_BYTES)
+        marks = (non_digits(data, start) | further) >> uint64(length)
+        at, rows = at + length, rows + 1
     return at, rows
+
+
+@helper
+def _digits(data: Array, at: int) -> int:
+    """How many digits, at least, stand at `at`."""
+    if at + _MARGIN_BYTES >= len(data):
+        return 0
+    return trailing_zeros(non_digits(data, at) | uint64(1 << BLOCK_BYTES))
+
+
+@helper
+def _plain_bytes(data: Array, at: int) -> int:
+    """How many bytes of a string, at least, come before its next quote, backslash or line feed."""
+    if at + _MARGIN_BYTES >= len(data):
+        return 0
+    plain = outside(data, at, _QUOTE, _QUOTE) & outside(data, at, _BACKSLASH, _BACKSLASH)
+    return trailing_zeros(~(plain & outside(data, at, _LF, _LF)))
 
 
 @helper
 def _starts(data: Array, at: int, word: Array) -> bool:
     same = 0
-    while same < len(word) and data[unsigned(at + same)] == word[same]:
+    while same < len(word) and data[uint64(at + same)] == word[same]:
         same += 1
     return same == len(word)
 
@@ -116,12 +145,13 @@ def _starts(data: Array, at: int, word: Array) -> bool:
 @helper
 def _number(data: Array, at: int) -> tuple[int, int]:
     """Where it ends, and its value. "007" and "-0" are for the plain reader."""
-    negative = data[unsigned(at)] == _MINUS
+    negative = data[uint64(at)] == _MINUS
     at = first = at + negative
-    value = 0
-    while unsigned(data[unsigned(at)] - _ZERO) < 10:
-        value, at = value * 10 + data[unsigned(at)] - _ZERO, at + 1
-    padded = data[unsigned(first)] == _ZERO and (at - first > 1 or negative)
+    digits = min(_digits(data, at), 2 * WORD_BYTES)
+    value, at = decimal(data, at, digits) if digits else 0, at + digits
+    while uint64(data[uint64(at)] - _ZERO) < 10:
+        value, at = value * 10 + data[uint64(at)] - _ZERO, at + 1
+    padded = data[uint64(first)] == _ZERO and (at - first > 1 or negative)
     usual = 0 < at - first <= _MOST_DIGITS and not padded
     return at if usual else DECLINED, -value if negative else value
 
@@ -129,23 +159,29 @@ def _number(data: Array, at: int) -> tuple[int, int]:
 @helper
 def _text(data: Array, at: int, texts: Array, text: int, end: int) -> tuple[int, int]:
     """Copy it, without its escapes, to texts[text, end:]. Returns where it ends in both."""
-    if data[unsigned(at)] != _QUOTE:
+    if data[uint64(at)] != _QUOTE:
         if _starts(data, at, _NULL):
             return at + len(_NULL), end
         if not (_starts(data, at, _BINARY) and data[at + len(_BINARY)] == _QUOTE):
             return DECLINED, end
         at += len(_BINARY)
     at += 1
-    while data[unsigned(at)] != _QUOTE:
-        byte = data[unsigned(at)]
+    while data[uint64(at)] != _QUOTE:
+        plain = _plain_bytes(data, at)
+        if plain:
+            for word in range(0, BLOCK_BYTES, WORD_BYTES):  # what is too much is overwritten
+                put_word(texts[text], end + word, word_at(data, at + word))
+            at, end = at + plain, end + plain
+            continue
+        byte = data[uint64(at)]
         if byte == _BACKSLASH:
             at += 1
             byte = _UNESCAPED[data[at]]
             if byte in (_PERCENT, _UNDERSCORE):
                 return DECLINED, end  # these two keep their backslash
-        if data[unsigned(at)] == _LF:
+        if data[uint64(at)] == _LF:
             return DECLINED, end
-        texts[unsigned(text), unsigned(end)] = byte
+        texts[uint64(text), uint64(end)] = byte
         at, end = at + 1, end + 1
     return at + 1, end
 
@@ -154,21 +190,25 @@ def _text(data: Array, at: int, texts: Array, text: int, end: int) -> tuple[int,
 def _skip(data: Array, at: int) -> int:
     """Where a value of any type ends."""
     first = at
-    while _IN_A_NUMBER[data[unsigned(at)]]:
-        at += 1
+    while _IN_A_NUMBER[data[uint64(at)]]:
+        at += 1 + _digits(data, at + 1)
     if at > first:
         return at
-    if data[unsigned(at)] != _QUOTE:
+    if data[uint64(at)] != _QUOTE:
         if _starts(data, at, _NULL):
             return at + len(_NULL)
         if not (_starts(data, at, _BINARY) and data[at + len(_BINARY)] == _QUOTE):
             return DECLINED
         at += len(_BINARY)
     at += 1
-    while data[unsigned(at)] != _QUOTE:
-        if data[unsigned(at)] == _BACKSLASH:
+    while data[uint64(at)] != _QUOTE:
+        plain = _plain_bytes(data, at)
+        if plain:
+            at += plain
+            continue
+        if data[uint64(at)] == _BACKSLASH:
             at += 1
-        if data[unsigned(at)] == _LF:
+        if data[uint64(at)] == _LF:
             return DECLINED
         at += 1
     return at + 1

@@ -5,9 +5,9 @@ The private kernels trust what `find_links` does, and that their spans lie withi
 """
 
 import numpy as np
-from numba import int64, uint64
 
-from wikirank.kernels.compiler import helper, kernel
+from wikirank.kernels.machinery.marks import helper, kernel
+from wikirank.kernels.processor import int64, uint64
 
 UNUSUAL = -1
 

@@ -5,10 +5,10 @@ that form proves it well-formed, so no XML parser is needed. Other pages are for
 """
 
 import numpy as np
-from numba import int64, uint64
 from numpy import ndarray
 
-from wikirank.kernels.compiler import helper, kernel
+from wikirank.kernels.machinery.marks import helper, kernel
+from wikirank.kernels.processor import int64, uint64
 
 #: No match; as a field's start, no such field; as a page's kind, one for the plain reader.
 UNUSUAL = -1

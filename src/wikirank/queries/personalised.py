@@ -5,7 +5,6 @@ side by side, so one fetch serves them all.
 """
 
 from collections.abc import Callable, Sequence
-from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -17,7 +16,7 @@ from wikirank.ranking.convergence import Convergence
 from wikirank.ranking.mixing import Extrapolation
 from wikirank.ranking.step import ROUNDOFF, next_rank
 from wikirank.ranking.totals import Totals
-from wikirank.ranking.vectors import Floats
+from wikirank.ranking.vectors import Floats, spans_of
 from wikirank.settings import Settings
 from wikirank.system.machine import cores, in_threads
 
@@ -78,8 +77,7 @@ class _Passes:
         self._settings, self._pages = settings, graph.page_count
         self._weighted = graph.is_weighted
         self._stripes = sorted(graph.stripes_with_shares(), key=len, reverse=True)
-        bounds = [*range(0, self._pages, _SPAN_PAGES), self._pages]
-        self._spans = [slice(*span) for span in pairwise(bounds)]
+        self._spans = spans_of(self._pages, _SPAN_PAGES)
         is_dangling = graph.out_degrees == 0
         #: What a page's rank is multiplied by to give what each of its links carries, damped.
         self._factors = (

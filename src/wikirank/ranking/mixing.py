@@ -14,6 +14,7 @@ from wikirank.ranking.vectors import Floats
 
 #: How many results are blended. Each but the newest adds 8 bytes a page to what a pass writes.
 DEPTH = 5
+NO_ROOM = np.zeros(0, np.float32)
 
 _RIDGE = 1e-9
 _WILD_WEIGHTS = 200.0
@@ -24,6 +25,8 @@ _MOST_PASSES, _LEAST_PASSES = 10, 5
 _SMALL_BYTES = 48 << 20
 #: Passes that shrink the change by this much are fast enough to spare the history its memory.
 _FAST = 0.6
+#: The history of so many pages stays in the cache as float64.
+_PAGES_AT_ONCE = 1 << 13
 
 
 class Mixer:
@@ -101,9 +104,13 @@ class Extrapolation:
         self._passes = 0
         self._is_slow, self._last_change = False, np.inf
 
+    def room(self, span: slice) -> np.ndarray:
+        """For what this pass adds to the ranks of these pages. Empty if that is not wanted."""
+        return self._changes[self._passes, span] if self._is_slow else NO_ROOM
+
     def record(self, span: slice, old: Floats, new: Floats) -> None:
         if self._is_slow:
-            np.subtract(new, old, out=self._changes[self._passes, span], casting="same_kind")
+            np.subtract(new, old, out=self.room(span), casting="same_kind")
 
     def after_pass(self, ranks: Floats, l1_change: float) -> bool:
         """Perhaps move `ranks`, in place, and say so.
@@ -119,8 +126,13 @@ class Extrapolation:
             return False
 
         def products(span: slice) -> Floats:
-            changes = self._changes[:, span].astype(float)
-            return changes @ changes.T
+            changes = self._changes[:, span]
+            starts = range(0, changes.shape[1], _PAGES_AT_ONCE)
+            parts = (changes[:, start : start + _PAGES_AT_ONCE].astype(float) for start in starts)
+            # In two pieces: BLAS's own routine for `part @ part.T` takes twice as long on few rows.
+            return np.asarray(
+                sum(np.vstack([part[:1] @ part.T, part[1:] @ part.T]) for part in parts)
+            )
 
         def change_after(span: slice) -> float:
             return float(np.abs(weights @ self._changes[:, span]).sum())

@@ -1,4 +1,4 @@
-"""Measures of how a pass changed an array of ranks."""
+"""Arrays of ranks: the spans that a pass takes them in, and how it changed them."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,6 +7,11 @@ from wikirank.ranking.step import MAX_RESIDUAL
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.integer]
+
+
+def spans_of(pages: int, length: int) -> list[slice]:
+    """The pages in runs of this length. The last may be shorter."""
+    return [slice(first, min(first + length, pages)) for first in range(0, pages, length)]
 
 
 def change_and_residual(old: Floats, new: Floats) -> tuple[float, float]:

@@ -42,6 +42,8 @@ class Source:
     text_bytes: int = 0
     #: What was guessed about the file.
     remarks: Remarks = field(default_factory=Remarks)
+    #: A chunk is so many times the usual size.
+    chunk_scale: int = 1
 
     @property
     def format(self) -> str:
@@ -59,7 +61,8 @@ class Source:
         """The text as UTF-8, in runs of whole records, unpacked ahead by another thread."""
         tail, end = b"", record_end(self.layout)
         try:
-            with closing(_ahead(self._records(tally, on_read))) as chunks:
+            count = _CHUNKS_AHEAD // self.chunk_scale
+            with closing(_ahead(self._records(tally, on_read), count)) as chunks:
                 for chunk in chunks:
                     tail = (tail + chunk[-_TAIL_BYTES:])[-_TAIL_BYTES:]
                     if not chunk.endswith(end):  # the last one: better "cut" than a parser's error
@@ -120,7 +123,7 @@ class Source:
             elif self.is_tar:
                 yield from _joined(tree.tar_lines(self.file.name, stream, self.encoding, tally))
             else:
-                yield from iter(partial(stream.read, CHUNK_BYTES), b"")
+                yield from iter(partial(stream.read, CHUNK_BYTES * self.chunk_scale), b"")
 
 
 def _joined(lines: Iterable[bytes]) -> Iterator[bytes]:
@@ -133,13 +136,13 @@ def _joined(lines: Iterable[bytes]) -> Iterator[bytes]:
     yield bytes(block)
 
 
-def _ahead(chunks: Iterator[bytes]) -> Generator[bytes, None, None]:
-    """Yield from `chunks`, which a thread runs a few items ahead."""
+def _ahead(chunks: Iterator[bytes], count: int) -> Generator[bytes, None, None]:
+    """Yield from `chunks`, which a thread runs so many items ahead."""
     from concurrent.futures import ThreadPoolExecutor  # late, as --help does without it
 
     thread = ThreadPoolExecutor(1)
     try:
-        coming = deque(thread.submit(next, chunks, None) for _ in range(_CHUNKS_AHEAD))
+        coming = deque(thread.submit(next, chunks, None) for _ in range(count))
         while (chunk := coming.popleft().result()) is not None:
             coming.append(thread.submit(next, chunks, None))
             yield chunk

@@ -5,12 +5,26 @@ ranking a million links.
 """
 
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
-TEXT = pa.large_binary()
+
+class _ImportedLate:
+    """A module that is imported when it is first used."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __getattr__(self, attribute: str) -> Any:
+        vars(self)[attribute] = found = getattr(import_module(self._name), attribute)
+        return found
+
+
+#: For the modules that a list of numbers passes through. It is ranked without loading Arrow.
+pa: Any = _ImportedLate("pyarrow")
+csv: Any = _ImportedLate("pyarrow.csv")
 
 
 def text_array(names: Sequence[bytes]) -> Any:
@@ -22,7 +36,7 @@ def text_array(names: Sequence[bytes]) -> Any:
 def from_buffers(text: Any, ends: np.ndarray) -> Any:
     """The inverse of `text_buffers`."""
     buffers = [None, pa.py_buffer(ends), pa.py_buffer(text)]
-    return pa.Array.from_buffers(TEXT, len(ends) - 1, buffers)
+    return pa.Array.from_buffers(pa.large_binary(), len(ends) - 1, buffers)
 
 
 def from_numpy(numbers: np.ndarray) -> Any:

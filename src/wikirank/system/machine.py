@@ -6,13 +6,14 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import TypeVar
 
 _MEMBERSHIP, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+_REUSED_BYTES = 12 << 20
 A = TypeVar("A")
 B = TypeVar("B")
 
@@ -72,6 +73,14 @@ def kill_family(parent: int) -> None:
                 member.kill()
 
 
+def reuse_freed_memory() -> None:
+    """Have glibc keep blocks of a few MB once they are freed, as fresh memory is slow to touch.
+
+    It does that by itself for blocks up to the size of the largest that has been freed so far.
+    """
+    bytes(_REUSED_BYTES)
+
+
 def release_memory() -> None:
     """Give back what glibc has kept of the memory that was freed. Other systems need no telling."""
     import ctypes
@@ -122,6 +131,16 @@ def in_threads(work: Callable[[A], B], items: Sequence[A]) -> list[B]:
     for helper in helpers:
         helper.result()
     return [results[place] for place in range(len(items))]
+
+
+def in_threads_ahead(work: Callable[[A], B], items: Sequence[A]) -> Iterator[B]:
+    """As `map`, with threads working a few items ahead of the caller."""
+    coming: deque[Future[B]] = deque()
+    for item in items:
+        coming.append(_pool(os.getpid()).submit(work, item))
+        if len(coming) > 2 * cores():
+            yield coming.popleft().result()
+    yield from (future.result() for future in coming)
 
 
 @cache

@@ -44,10 +44,14 @@ def split(terms: Any, limit: Any = 1.0) -> tuple[Any, Any]:
 
 def sum_of_ranks(ranks: Any) -> float:
     """For an array of ranks, which together are about 1 at most."""
+    return math.fsum(terms_of_ranks(ranks))
+
+
+def terms_of_ranks(ranks: Any) -> list[float]:
+    """A few numbers that have the same sum. It has not been rounded yet."""
     if len(ranks) < _FEW_TERMS:
-        return math.fsum(ranks.tolist())
-    coarse, fine = split(ranks)
-    return float(coarse.sum() + fine.sum())
+        return list(ranks.tolist())
+    return [float(part.sum()) for part in split(ranks)]
 
 
 def ranks_at(parts: Iterable[tuple[Any, Any]], count: int) -> Any:

@@ -85,7 +85,7 @@ def test_kernels_change_nothing_on_real_tables(wiki, namespaces, real_data, monk
 
 def test_ids_may_be_any_number():
     ids = np.array([0, -5, 3, 2**40, 7])
-    values = from_tables.IdMap(-4, expected=5)
+    values = from_tables.IdMap(-4, expected=5, compiled=False)
     values.update(ids, np.array([1, 2, -3, 4, 0]))
     asked = np.array([*ids, 1, 8, 9, -1, 2**41])
     assert values[asked].tolist() == [1, 2, -3, 4, 0, -4, -4, -4, -4, -4]
@@ -120,3 +120,16 @@ def test_a_hub_of_many_links_is_added_up_without_rounding(tmp_path):
     result = wikirank.rank(tmp_path / "star", runner="memory", tolerance=1e-14)
     exact = damping + (1 - damping) / pages
     assert abs(Fraction(result.ranks["0"]) - exact) <= result.error_bound <= 1e-14
+
+
+@pytest.mark.parametrize("dump", ["sql", "edges"])
+def test_large_chunks_give_the_same_graph(dump, monkeypatch, tmp_path):
+    pytest.importorskip("numba")
+    (tmp_path / "edges").write_text("".join(f"{n}\t{n * n % 900}\n" for n in range(900)))
+    given = SAMPLE / dump if dump == "sql" else tmp_path / dump
+    expected = wikirank.rank(given, runner="memory")
+    monkeypatch.setenv("WIKIRANK_KERNELS", "always")
+    monkeypatch.setattr(source, "CHUNK_BYTES", 100)
+    monkeypatch.setattr(chunks, "_WORTH_LARGE_CHUNKS_BYTES", 0)
+    result = wikirank.rank(given, runner="memory")
+    assert result.skipped == expected.skipped and l1(result.ranks, expected.ranks) < 1e-15

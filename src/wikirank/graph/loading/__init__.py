@@ -45,7 +45,7 @@ def load_graph(
 def _counted(graph: Graph) -> Counted:
     pages = np.array([*{*range(min(graph.page_count, SAMPLE_PAGES)), graph.in_degrees.argmax()}])
     degrees = (of_all[pages].tolist() for of_all in (graph.in_degrees, graph.out_degrees))
-    sample = list(map(Linked, graph.names.take(pages).to_pylist(), *degrees))
+    sample = list(map(Linked, map(str.encode, graph.names.texts_of(pages)), *degrees))
     return Counted(graph.page_count, graph.link_count, graph.relaying_count, sample)
 
 

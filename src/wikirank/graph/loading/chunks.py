@@ -5,8 +5,9 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 from wikirank import kernels
 from wikirank.graph.loading.memory_check import MemoryCheck
@@ -16,13 +17,15 @@ from wikirank.readers.records import BadRecord, Layout, Tally
 from wikirank.readers.source import Source
 from wikirank.readers.wiki import namespaces
 from wikirank.settings import Settings
-from wikirank.system.machine import cores, exit_when_parent_dies
+from wikirank.system.machine import cores, exit_when_parent_dies, reuse_freed_memory
 
-T = TypeVar("T")
 #: Takes a chunk, its layout, a tally, and whether to use kernels.
-Parse = Callable[[bytes, Any, Tally, bool], T]
+Parse = Callable[[bytes, Any, Tally, bool], Any]
+#: Takes what was parsed, and a tally. Threads run it side by side, so it must change nothing else.
+Finish = Callable[[Any, Tally], Any]
 
 _WORTH_PROCESSES_BYTES = 32 << 20
+_WORTH_LARGE_CHUNKS_BYTES = 128 << 20
 
 
 class ChunkReader:
@@ -39,26 +42,35 @@ class ChunkReader:
         self.share = 0.0
 
     def __enter__(self) -> "ChunkReader":
+        if self.compiled:
+            reuse_freed_memory()
         self._executor = self._choose_executor()
         return self
 
     def __exit__(self, *error: object) -> None:
         self._executor.shutdown()
 
-    def parsed(self, source: Source, parse: Parse[T]) -> Iterator[T]:
-        pending: deque[tuple[Future[tuple[T, Tally]], int, int]] = deque()
+    def parsed(self, source: Source, parse: Parse, finish: Finish | None = None) -> Iterator[Any]:
+        pending: deque[tuple[Future[tuple[Any, Tally]], int, int]] = deque()
         offset = read_bytes = 0
+        most_pending = 4 * cores()
+        if self._wants_large_chunks(source):
+            source, most_pending = replace(source, chunk_scale=4), 2 * cores()
+        # Another process could not see what `finish` looks things up in.
+        in_worker = finish if self._has_threads else None
 
         def heard(count: int) -> None:
             nonlocal read_bytes
             read_bytes += count
 
-        def oldest() -> T:
+        def oldest() -> Any:
             future, start, end = pending.popleft()
             try:
                 result, tally = future.result()
             except BadRecord as error:
                 raise source.blame(error, start) from None
+            if finish and not in_worker:
+                result = finish(result, tally)
             self.tally.update(tally)
             # A folder of pages, or a table, is not read as one file.
             share = read_bytes / max(source.file.size, 1) * end / offset
@@ -68,10 +80,10 @@ class ChunkReader:
         unpacking_tally = Tally()  # another thread counts in it
         with closing(source.chunks(unpacking_tally, heard)) as chunks:
             for chunk in chunks:
-                work = partial(_with_tally, parse, chunk, source.layout, self.compiled)
+                work = partial(_work, parse, in_worker, chunk, source.layout, self.compiled)
                 future = self._executor.submit(work)
                 pending.append((future, offset, offset := offset + len(chunk)))
-                if len(pending) > 4 * cores():
+                if len(pending) > most_pending:
                     yield oldest()
         while pending:
             yield oldest()
@@ -82,6 +94,15 @@ class ChunkReader:
     def check_memory(self, links: int, bytes_a_link: int, pages: int, share: float) -> None:
         """Refuse a graph that will not fit, given that `links` are about this `share` of all."""
         self._memory.check(links, bytes_a_link, pages, share, self.share)
+
+    def _wants_large_chunks(self, source: Source) -> bool:
+        """Kernels read rows so fast that handing small chunks from thread to thread would show."""
+        is_long = source.text_bytes >= _WORTH_LARGE_CHUNKS_BYTES
+        return is_long and source.format in ("sql", "edges") and self.compiled and self._has_threads
+
+    @property
+    def _has_threads(self) -> bool:
+        return isinstance(self._executor, ThreadPoolExecutor)
 
     def _show(self, source: Source, share: float) -> None:
         done = self._finished_bytes + round(min(share, 1.0) * source.file.size)
@@ -112,6 +133,9 @@ def has_kernels(layout: Layout) -> bool:
     return layout["format"] in ("html", "sql")
 
 
-def _with_tally(parse: Parse[T], chunk: bytes, layout: Any, compiled: bool) -> tuple[T, Tally]:
+def _work(
+    parse: Parse, finish: Finish | None, chunk: bytes, layout: Any, compiled: bool
+) -> tuple[Any, Tally]:
     tally = Tally()
-    return parse(chunk, layout, tally, compiled), tally
+    parsed = parse(chunk, layout, tally, compiled)
+    return finish(parsed, tally) if finish else parsed, tally

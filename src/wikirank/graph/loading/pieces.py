@@ -5,10 +5,9 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyarrow as pa
 
 from wikirank.readers.records import Page
-from wikirank.system.arrow import text_array, text_buffers, to_numpy, whole
+from wikirank.system.arrow import pa, text_array, text_buffers, to_numpy, whole
 
 _ZERO = ord("0")
 _MOST_DIGITS = 18

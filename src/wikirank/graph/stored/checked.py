@@ -42,7 +42,7 @@ def block_checksums(path: Path) -> np.ndarray:
 
 
 class CheckedFile:
-    """A file in memory. Its arrays may be written to, which Numba wants, but the file never is."""
+    """A file in memory. Its arrays may be written to, but the file never is."""
 
     def __init__(self, path: Path, size: int, checksums: np.ndarray) -> None:
         self.path, self._checksums = path, checksums

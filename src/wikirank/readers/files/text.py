@@ -80,7 +80,7 @@ def whole_records(blocks: Iterable[bytes], end: bytes = b"\n") -> Iterator[bytes
         cut = block.rfind(end) + len(end)
         yield b"".join([*held, memoryview(block)[:cut]])
         offset += held_bytes + cut
-        held, held_bytes = [block[cut:]], len(block) - cut
+        held, held_bytes = [memoryview(block)[cut:]], len(block) - cut
     if held_bytes:
         yield b"".join(held)
 

@@ -184,7 +184,7 @@ class _Counted:
 
     closed = False
 
-    def __init__(self, raw: BinaryIO, on_read: OnRead = unheard, most: int = 1 << 14) -> None:
+    def __init__(self, raw: Any, on_read: OnRead = unheard, most: int = 1 << 14) -> None:
         """`readinto` gives no more than `most` bytes at a time."""
         self._raw, self._on_read, self._most = raw, on_read, most
         self.bytes = 0
@@ -199,9 +199,10 @@ class _Counted:
         """Arrow closes what it has read, but that is for whoever opened the stream."""
 
     def readinto(self, buffer: Any) -> int:
-        data = self.read(min(len(buffer), self._most))
-        buffer[: len(data)] = data
-        return len(data)
+        count: int = self._raw.readinto(memoryview(buffer)[: self._most])
+        self.bytes += count
+        self._on_read(count)
+        return count
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from wikirank.readers.lists.table import pairs
 from wikirank.readers.names import NAME_RULE, NO_NAME_PATTERN, is_utf8
 from wikirank.readers.records import BadRecord, Remarks, Tally, excerpt
 from wikirank.settings import Settings
-from wikirank.system.arrow import TEXT, whole
+from wikirank.system.arrow import whole
 
 #: The link columns are chosen by this much of the table.
 SAMPLE_ROWS = 200
@@ -71,7 +71,7 @@ def frame_links(
         rows, targets = pc.list_parent_indices(targets).to_numpy(), pc.list_flatten(targets)
     ends.append(_pages(targets, columns.label(choice.target, names), first_row, rows))
     if ends[0].type != ends[1].type:
-        ends = [end.cast(pa.large_string()).cast(TEXT) for end in ends]
+        ends = [end.cast(pa.large_string()).cast(pa.large_binary()) for end in ends]
     pages, places = _numbered(pa.concat_arrays(ends))
     if not isinstance(pages, np.ndarray):
         _check_names(pages, places, len(sources), first_row, rows)
@@ -149,7 +149,7 @@ def _pages(column: Any, where: str, first_row: int, rows: Any) -> Any:
     if column.type == pa.int64() and (pc.min(column).as_py() or 0) >= 0:
         return column
     try:
-        return column.cast(pa.large_string()).cast(TEXT)
+        return column.cast(pa.large_string()).cast(pa.large_binary())
     except pa.ArrowException as error:
         raise BadRecord(f"{where} is not UTF-8 text ({error}). Make it text.") from None
 

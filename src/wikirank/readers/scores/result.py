@@ -13,7 +13,7 @@ from pyarrow import csv
 from wikirank.errors import InputError
 from wikirank.readers.files.text import MAX_RECORD_BYTES
 from wikirank.storage import File, LocalStore
-from wikirank.system.arrow import TEXT, from_numpy, text_array, text_buffers, to_numpy, whole
+from wikirank.system.arrow import from_numpy, text_array, text_buffers, to_numpy, whole
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Scores:
     def as_lines(self) -> bytes:
         """`name TAB value` lines. Like `repr`, Arrow writes the shortest digits that read back."""
         tab, line_end, nothing = text_array([b"\t", b"\n", b""])
-        values = from_numpy(self.values).cast(pa.large_string()).cast(TEXT)
+        values = from_numpy(self.values).cast(pa.large_string()).cast(pa.large_binary())
         lines = pc.binary_join_element_wise(self.names, tab, values, line_end, nothing)
         return text_buffers(lines)[0].tobytes()
 
@@ -65,7 +65,7 @@ def read_own(file: File) -> Scores:
             )
     except (OSError, ValueError) as error:
         raise InputError(f"{file.name} cannot be read ({error}). Copy it again.") from None
-    names, ranks = whole(table["name"]).cast(TEXT), to_numpy(table["rank"])
+    names, ranks = whole(table["name"]).cast(pa.large_binary()), to_numpy(table["rank"])
     if not (len(ranks) and ranks.min() >= 0 and np.isfinite(ranks.max())):
         raise InputError(f"{file.name} is damaged. Copy it again.")
     if is_marked:  # Arrow drops a byte-order mark, but here it is the start of the first name.

@@ -5,7 +5,6 @@ from wikirank.graph import Converged, Graph
 from wikirank.output.progress import Progress
 from wikirank.ranking.convergence import Convergence
 from wikirank.runners.memory.array_run import ArrayRun
-from wikirank.runners.memory.blocked_worker import BlockedWorker
 from wikirank.runners.memory.simple_worker import SimpleWorker
 from wikirank.runners.memory.workers import Vectors, Worker, iterate
 from wikirank.runners.request import Outcome, Request
@@ -43,6 +42,8 @@ def rank(request: Request) -> Outcome:
     worker: Worker
     with run.timed("partition" if run.blocks else "preprocess"):
         if run.blocks:
+            from wikirank.runners.memory.blocked_worker import BlockedWorker
+
             (whole,) = run.arrangement.slices(graph, run.vectors, 1)
             worker = BlockedWorker(whole, graph.page_count, settings, in_threads)
             del whole

@@ -1,25 +1,31 @@
 """The passes of the simple method, on arrays."""
 
 import math
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Sequence
+from itertools import chain
 
 import numpy as np
 
+from wikirank.graph.gathering import wants_kernels
 from wikirank.graph.links import Links, Stripe
 from wikirank.graph.rows import RowGatherer
-from wikirank.ranking.mixing import Extrapolation
-from wikirank.ranking.step import ROUNDOFF, next_rank
+from wikirank.ranking.mixing import NO_ROOM, Extrapolation
+from wikirank.ranking.step import MAX_RESIDUAL, ROUNDOFF, next_rank
 from wikirank.ranking.totals import Plan, Totals
-from wikirank.ranking.vectors import Floats, change_and_residual
+from wikirank.ranking.vectors import Floats, change_and_residual, spans_of
 from wikirank.runners.memory.workers import Mapper, Slice, Vectors
 from wikirank.settings import Settings
-from wikirank.system.sums import split, sum_of_ranks, sums_by
+from wikirank.system.sums import split, sums_by, terms_of_ranks
 
 #: Few enough pages that their vectors stay in the cache while a step goes over them.
 _SPAN_PAGES = 1 << 16
+#: The kernel goes over them only once, and is done with fewer before another thread has woken.
+_COMPILED_SPAN_PAGES = 1 << 19
 #: Rounding of less than this part of the last change is not worth a closer look.
 _NEGLIGIBLE = 1e-4
+
+#: Of some pages: the sums of their changes and of their residuals, and terms of the dangling mass.
+_Sums = tuple[float, float, list[float]]
 
 
 class SimpleWorker:
@@ -39,16 +45,17 @@ class SimpleWorker:
         # The longest first, so that no thread is left with one at the end.
         self._stripes = sorted(stripes, key=len, reverse=True)
         self._weighted = any(stripe.weights is not None for stripe in stripes)
-        self._divisors, self._in_degrees = np.maximum(degrees, 1), in_degrees
-        bounds = [*range(0, len(degrees), _SPAN_PAGES), len(degrees)]
-        self._spans = [slice(*span) for span in pairwise(bounds)]
+        self._degrees, self._in_degrees = degrees, in_degrees
+        self._divisors = np.maximum(degrees, 1)
+        self._is_compiled = wants_kernels(sum(map(len, stripes)))
+        self._spans = spans_of(len(degrees), _SPAN_PAGES)
         self._dangling = {span.start: np.flatnonzero(degrees[span] == 0) for span in self._spans}
         self._most_links_in = int(in_degrees.max())
         self.ranks = np.full(len(degrees), 1 / self._pages)
         if vectors.start is not None:
             self.ranks[:] = vectors.start
         self._shares, self._incoming = np.empty(len(degrees)), np.empty(self._pages)
-        self._dangling_mass: float = math.fsum(each(self._share_out, self._spans))
+        self._dangling_mass = _total(each(self._share_out, self._spans))
         self._extrapolation = None
         # Under MPI a worker sees only some pages, and a jump needs sums over all.
         if settings.runner == "memory" and settings.tolerance and settings.accelerate:
@@ -70,7 +77,7 @@ class SimpleWorker:
         self._dangling_mass = plan.dangling_mass
         last, extrapolation = self._last, self._extrapolation
         if last and extrapolation and extrapolation.after_pass(self.ranks, last.l1_change):
-            self._dangling_mass = math.fsum(self._each(self._share_out, self._spans))
+            self._dangling_mass = _total(self._each(self._share_out, self._spans))
         if plan.exact_sums:
             self._add_up_exactly()
         else:
@@ -79,24 +86,48 @@ class SimpleWorker:
         return self._incoming
 
     def reduce(self, incoming: Floats, plan: Plan) -> Totals:
-        def step(pages: slice) -> Totals:
-            teleport = 1 / self._pages if self._teleport is None else self._teleport[pages]
-            new = next_rank(incoming[pages], teleport, self._dangling_mass, self._damping)
-            change, residual = change_and_residual(self.ranks[pages], new)
-            if self._extrapolation:
-                self._extrapolation.record(pages, self.ranks[pages], new)
-            self.ranks[pages] = new
-            rounding = 0.0 if pages.start else self._rounding  # the first span tells it for all
-            return Totals(self._share_out(pages), change, residual / self._pages, rounding=rounding)
-
-        self._last = Totals.of(self._each(step, self._spans))
+        step, spans = self._plain_step, self._spans
+        if self._is_compiled:
+            step, spans = self._compiled_step, spans_of(len(incoming), _COMPILED_SPAN_PAGES)
+        sums = list(self._each(lambda pages: step(pages, incoming[pages]), spans))
+        self._last = Totals(
+            dangling_mass=_total([dangling for _, _, dangling in sums]),
+            l1_change=math.fsum([change for change, _, _ in sums]),
+            residual=math.fsum([residual for _, residual, _ in sums]) / self._pages,
+            rounding=self._rounding,
+        )
         return self._last
 
-    def _share_out(self, pages: slice) -> float:
-        """Work out what each link of these pages carries. Returns their dangling mass."""
+    def _plain_step(self, pages: slice, incoming: Floats) -> _Sums:
+        """Give some pages their new ranks."""
+        teleport = 1 / self._pages if self._teleport is None else self._teleport[pages]
+        new = next_rank(incoming, teleport, self._dangling_mass, self._damping)
+        change, residual = change_and_residual(self.ranks[pages], new)
+        if self._extrapolation:
+            self._extrapolation.record(pages, self.ranks[pages], new)
+        self.ranks[pages] = new
+        return change, residual, self._share_out(pages)
+
+    def _compiled_step(self, pages: slice, incoming: Floats) -> _Sums:
+        from wikirank.kernels.step import advance
+
+        teleports = np.zeros(0) if self._teleport is None else self._teleport[pages]
+        changes = self._extrapolation.room(pages) if self._extrapolation else NO_ROOM
+        totals = np.empty(4)
+        advance(
+            (incoming, teleports, self._degrees[pages], self.ranks[pages]),
+            (self._shares[pages], changes, totals),
+            (1 / self._pages, float(self._dangling_mass), float(self._damping), MAX_RESIDUAL),
+            self._weighted,
+        )
+        change, residual, *dangling = totals.tolist()
+        return change, residual, dangling
+
+    def _share_out(self, pages: slice) -> list[float]:
+        """Work out what each link of these pages carries. Returns terms of the dangling mass."""
         ranks = self.ranks[pages]
         np.divide(ranks, 1 if self._weighted else self._divisors[pages], out=self._shares[pages])
-        return sum_of_ranks(ranks.take(self._dangling[pages.start]))
+        return terms_of_ranks(ranks.take(self._dangling[pages.start]))
 
     def _add_up(self, shares: Floats, sums: Floats) -> None:
         def multiply(stripe: Stripe) -> None:
@@ -127,3 +158,8 @@ class SimpleWorker:
         pages = [stripe.pages for stripe in self._stripes]
         terms = self._each(lambda own: (self._incoming[own] * self._in_degrees[own]).sum(), pages)
         return ROUNDOFF * float(sum(terms))
+
+
+def _total(parts: Iterable[list[float]]) -> float:
+    """Rounded once, so that it does not depend on how the pages are cut into spans."""
+    return math.fsum(chain.from_iterable(parts))

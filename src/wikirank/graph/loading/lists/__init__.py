@@ -118,8 +118,8 @@ class Numbering:
     def _looked_up(self, piece: Piece) -> dict[str, np.ndarray]:
         if self._table is None:
             self._table = name_table(kernels.wanted(_NAMES_COST * self._text_bytes))
-            numbers = np.flatnonzero(self._present[: self._end])
-            self._renumber(numbers, self._table.add(Names(numbers).all()))
+            if len(numbers := np.flatnonzero(self._present[: self._end])):
+                self._renumber(numbers, self._table.add(Names(numbers).all()))
         columns = piece.name_columns
         if piece.names is None:
             numbers, places = np.unique(np.concatenate(list(columns.values())), return_inverse=True)

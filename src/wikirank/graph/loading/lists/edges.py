@@ -4,14 +4,12 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
-from pyarrow import csv
 
 from wikirank.graph.loading.pieces import Piece, numbers_or_names
 from wikirank.readers.lists import edges
 from wikirank.readers.lists.edges import ListLayout
 from wikirank.readers.records import Tally
-from wikirank.system.arrow import TEXT, to_numpy
+from wikirank.system.arrow import csv, pa, to_numpy
 
 _ZERO = ord("0")
 
@@ -40,10 +38,11 @@ def _is_two_columns(chunk: bytes, layout: ListLayout) -> bool:
 
 
 def _compiled_pairs(chunk: bytes, layout: ListLayout) -> Piece | None:
-    from wikirank.kernels.number_pairs import DECLINED, read_pairs
+    from wikirank.kernels.number_pairs import DECLINED, SPARE_BYTES, read_pairs
 
     columns = np.empty((2, len(chunk) // len(b"1 2\n")), np.int32)
-    lines = read_pairs(np.frombuffer(chunk, np.uint8), ord(layout["separator"]), columns)
+    spare = np.zeros(SPARE_BYTES, np.uint8)
+    lines = read_pairs(np.frombuffer(chunk, np.uint8), ord(layout["separator"]), columns, spare)
     if lines == DECLINED:
         return None
     source, target = (columns[column, :lines].copy() for column in layout["link_columns"])
@@ -70,7 +69,10 @@ def _arrow_pairs(chunk: bytes, layout: ListLayout) -> Piece | None:
 
 def _arrow_columns(chunk: bytes, layout: ListLayout) -> Piece | None:
     regular = edges.as_regular(chunk, layout)
-    if not regular or (table := _read_csv(regular[0], layout, TEXT, regular[2])) is None:
+    if (
+        not regular
+        or (table := _read_csv(regular[0], layout, pa.large_binary(), regular[2])) is None
+    ):
         return None
     piece = numbers_or_names(source=table[0], target=table[1])
     if layout["weight_column"] is None:

@@ -12,6 +12,7 @@ from wikirank.readers.wiki import ties
 
 #: In place of the page that a link leads to: why there is none.
 MISSING, DEAD_REDIRECT = -1, -2
+DEAD_ENDS = {MISSING: records.MISSING_TARGETS, DEAD_REDIRECT: records.DEAD_REDIRECTS}
 
 
 @dataclass(frozen=True)
@@ -98,11 +99,8 @@ def _distinct(ids: np.ndarray, count: int) -> np.ndarray:
 
 def drop_dead_links(links: Links, tally: Tally) -> Links:
     """The links that lead to another page. The others are counted."""
-    reasons = {
-        records.MISSING_TARGETS: links.targets == MISSING,
-        records.DEAD_REDIRECTS: links.targets == DEAD_REDIRECT,
-        records.SELF_LINKS: links.targets == links.sources,
-    }
+    reasons = {reason: links.targets == target for target, reason in DEAD_ENDS.items()}
+    reasons[records.SELF_LINKS] = links.targets == links.sources
     for reason, marks in reasons.items():
         tally[reason] += int(np.count_nonzero(marks))
     return links.only(~np.logical_or.reduce(list(reasons.values())))

@@ -4,6 +4,7 @@ import numpy as np
 
 from wikirank.readers.wiki import ties
 from wikirank.system.growing import with_room
+from wikirank.system.machine import in_threads
 
 #: The value of an id whose rows disagree.
 DISPUTED = -1
@@ -20,12 +21,13 @@ class IdMap:
     are negative, are kept in a dictionary.
     """
 
-    def __init__(self, absent: int, expected: int) -> None:
-        self._absent = absent
+    def __init__(self, absent: int, expected: int, compiled: bool) -> None:
+        self._absent, self._compiled = absent, compiled
         self._limit = max(_LEAST_PLACES, _MOST_PLACES_AN_ID * expected)
         # Store `value - absent`, so that zero means absent. The first and last places stay zero.
         self._dense, self._used = np.zeros(2, np.int32), 1
         self._strays: dict[int, int] = {}
+        self._is_packed = False
 
     def update(self, ids: np.ndarray, values: np.ndarray) -> None:
         stray = (ids < 1) | (ids >= self._limit)
@@ -47,13 +49,36 @@ class IdMap:
         new = np.append(np.arange(self._absent, 0, dtype=np.int32), new_values)
         self._strays = {id: new[value - self._absent] for id, value in self._strays.items()}
         new -= self._absent
-        for first in range(0, self._used, _BATCH):
+
+        def translate_from(first: int) -> None:
             batch = self._dense[first : min(first + _BATCH, self._used)]
             if batch.any():  # memory that was never written stays free
                 batch[:] = new.take(batch)
 
+        in_threads(translate_from, range(0, self._used, _BATCH))
+
+    def pack(self) -> None:
+        """After the last change. If the values count up from 0 with the ids, keep a bit an id.
+
+        So it is for the articles of a usual dump, and that many bits stay in the cache.
+        """
+        is_there = self._dense[: self._used] != 0
+        values = self._dense[: self._used][is_there] + self._absent
+        if self._compiled and np.array_equal(values, np.arange(len(values))):
+            marks = np.zeros(self._used // 32 + 2, "<u4")
+            marks.view(np.uint8)[: -(-self._used // 8)] = np.packbits(is_there, bitorder="little")
+            counts = np.bitwise_count(marks).astype(np.int64)
+            self._dense, self._is_packed = counts.cumsum() - counts << 32 | marks, True
+
     def __getitem__(self, ids: np.ndarray) -> np.ndarray:
-        values = self._dense[: self._used + 1].take(ids, mode="clip") + np.int32(self._absent)
+        table = self._dense if self._is_packed else self._dense[: self._used + 1]
+        if self._compiled:
+            from wikirank.kernels.link_rows import count_ids_before, look_up_ids
+
+            values = np.empty(len(ids), np.int32)
+            (count_ids_before if self._is_packed else look_up_ids)(table, ids, self._absent, values)
+        else:
+            values = table.take(ids, mode="clip") + np.int32(self._absent)
         if self._strays:
             stray = (ids < 1) | (ids >= self._limit)
             values[stray] = [self._strays.get(id, self._absent) for id in ids[stray].tolist()]

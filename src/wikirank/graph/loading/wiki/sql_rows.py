@@ -1,12 +1,13 @@
 """A chunk of an SQL table as NumPy's numbers and Arrow's titles, by way of the kernel if it can."""
 
+from functools import reduce
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from wikirank.readers.records import Layout, Tally
+from wikirank.readers.records import BadRecord, Layout, Tally
 from wikirank.readers.wiki import namespaces
 from wikirank.readers.wiki.sql.arrays import read_arrays
 from wikirank.readers.wiki.sql.tables import WIKIDATA_ID, WIKIDATA_PROPERTY, TableRows, meaning_of
@@ -16,13 +17,34 @@ _SPACE = ord(" ")
 
 
 def parse(chunk: bytes, layout: Layout, tally: Tally, compiled: bool) -> TableRows:
-    if compiled and (columns := _columns(chunk, layout)) is not None:
+    if compiled:
         counts = Tally()
-        if (rows := _Interpreter(columns, layout, counts).rows()) is not None:
+        columns = _columns(chunk, layout) or _columns_amid_statements(chunk, layout, counts)
+        if columns and (rows := _Interpreter(columns, layout, counts).rows()) is not None:
             tally.update(counts)
             return rows
     rows = read_arrays(chunk, layout, tally)
     return rows if rows.titles is None else rows._replace(titles=text_array(rows.titles))
+
+
+def _insert(layout: Layout) -> bytes:
+    return f"INSERT INTO `{layout['name']}` VALUES".encode()
+
+
+def _columns_amid_statements(chunk: bytes, layout: Layout, tally: Tally) -> dict[str, Any] | None:
+    """For a dump's first and last chunks. The plain reader gets only what surrounds the rows."""
+    insert = _insert(layout)
+    start = 0 if chunk.startswith((b"(", insert)) else chunk.find(b"\n" + insert) + 1
+    end = len(chunk) if chunk.endswith(b"),\n") else chunk.rfind(b");\n") + len(b");\n")
+    if end - start == len(chunk) or not (columns := _columns(chunk[start:end], layout)):
+        return None
+    # With the first INSERT, so that the reader sees that it is not within a comment or a statement.
+    before = chunk[: start + len(insert)] if start else b""
+    try:
+        has_rows = any(len(read_arrays(text, layout, tally).ids) for text in (before, chunk[end:]))
+    except BadRecord:
+        return None
+    return None if has_rows else columns
 
 
 def _columns(chunk: bytes, layout: Layout) -> dict[str, Any] | None:
@@ -41,7 +63,7 @@ def _columns(chunk: bytes, layout: Layout) -> dict[str, Any] | None:
     text = np.empty((len(texts), len(chunk)), np.uint8)
     ends = np.empty((len(texts), most + 1), np.int64)
     ends[:, 0] = 0
-    insert = np.frombuffer(f"INSERT INTO `{layout['name']}` VALUES".encode(), np.uint8)
+    insert = np.frombuffer(_insert(layout), np.uint8)
     count = read_rows(np.frombuffer(chunk, np.uint8), insert, kinds, values, text, ends)
     if count == DECLINED:
         return None
@@ -79,7 +101,7 @@ class _Interpreter:
         return None if titles is None else TableRows(columns[meaning.id], titles, numbers)
 
     def _is_ranked(self, column: str) -> np.ndarray:
-        return np.logical_or.reduce([self._columns[column] == own for own in self._namespaces])
+        return reduce(np.logical_or, (self._columns[column] == own for own in self._namespaces))
 
     def _keep(self, marks: Any) -> None:
         is_numpy = isinstance(marks, np.ndarray)

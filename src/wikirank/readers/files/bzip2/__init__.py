@@ -10,13 +10,13 @@ CUT = "it ends in the middle of a stream"
 
 #: bz2file takes as long for a byte of bz2 as a plain reader for so many of text.
 _TEXT_BYTES_A_BYTE = 8
-#: Once Numba is loaded the kernels cost little to start, so they pay for far smaller files.
+#: Once one kernel is loaded the others cost little to start, so they pay for far smaller files.
 _TEXT_BYTES_A_BYTE_IF_LOADED = 256
 
 
 def worth_threads(file: File) -> bool:
     """Whether `parallel` would be quicker than `plain`."""
-    if "wikirank.kernels.compiler" in sys.modules:
+    if "wikirank.kernels.machinery" in sys.modules:
         return kernels.wanted(file.size * _TEXT_BYTES_A_BYTE_IF_LOADED)
     return kernels.wanted(file.size * _TEXT_BYTES_A_BYTE)
 

@@ -111,7 +111,9 @@ def is_complete(layout: Layout, tail: bytes) -> bool:
 
 def _statements(pattern: re.Pattern[bytes], head: bytes) -> list[re.Match[bytes]]:
     """The matches of a pattern outside comments and strings."""
-    skipped = rb"%b|%b|/\*(?s:.*)|'[^\n]*" % (_COMMENT, _STRING)
+    # One match passes over all rows up to the next byte that could start a statement or a comment.
+    rows = rb"(?:%b|[^'#/CIR-]++)++" % _STRING
+    skipped = rb"%b|%b|/\*(?s:.*)|'[^\n]*" % (_COMMENT, rows)
     search = re.compile(rb"%b|%b" % (pattern.pattern, skipped), re.IGNORECASE)
     return [match for match in search.finditer(head) if match["table"]]
 
