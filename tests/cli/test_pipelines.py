@@ -207,6 +207,17 @@ def test_overwrite_deletes_nothing_but_a_run(name, is_a_run):
     assert files_of("out") == before
 
 
+@pytest.mark.parametrize("name", ["passes/notes.txt", "passes/pass-001/part-00000.xlsx"])
+def test_overwrite_deletes_kept_passes_but_no_notes_among_them(name, capsys):
+    command = ["links", "--iterations", "1", "--keep-passes", "-o", "out", "--overwrite", "-q"]
+    assert main(command) == 0
+    Path("out", name).write_text("mine")
+    assert main(command) == 2
+    assert str(Path(name)) in capsys.readouterr().err
+    Path("out", name).unlink()
+    assert main(command) == 0
+
+
 def test_a_second_overwrite_is_kept_out_to_the_last_move(monkeypatch, capsys):
     words = ["links", *EXACT, "-o", "out", "--overwrite", "-q"]
     assert main(words) == 0

@@ -1,6 +1,7 @@
 """--overwrite: a run works beside the finished one, and then the two folders change places."""
 
 import os
+import re
 import shutil
 import sys
 from collections.abc import Iterator
@@ -13,6 +14,8 @@ from wikirank.output.record import RunRecord, load_record
 
 #: For Linux's `renameat2`.
 _FROM_HERE, _EXCHANGE = -100, 2
+#: What --keep-passes writes for each job.
+_KEPT_FILE = re.compile(r"(map|part)-\d+|counters\.tsv|flags\.txt|\.DS_Store")
 
 
 @contextmanager
@@ -110,7 +113,13 @@ class _Replacement(OutputFolder):
             f"pages.{settings.get('export')}",
             *[KEPT_PASSES] * bool(settings.get("keep_passes")),
         }
-        if others := set(os.listdir(self._target)) - ours:
+        others = set(os.listdir(self._target)) - ours
+        others |= {
+            str(path.relative_to(self._target))
+            for path in (self._target / KEPT_PASSES).rglob("*")
+            if not (path.is_dir() or _KEPT_FILE.fullmatch(path.name))
+        }
+        if others:
             raise UsageError(
                 f"{self} holds {min(others)}, which --overwrite would delete. Move that, or name "
                 "another --output."
