@@ -148,7 +148,7 @@ def test_results_that_a_kill_left_half_deleted_never_return(swaps, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(Path, "unlink", killed)
         assert main([*words, "--damping", "0.5"]) == 130
-    assert not os.path.exists(".out.new")
+    assert not os.path.exists(".out.wikirank-new")
     assert main([*words, "--damping", "0.5", "--resume"]) == 0
     assert l1(results(Path("out"))[0], converged(LINKS, damping=0.5)) < 1e-11
     assert sorted(os.listdir()) == ["links", "out"]
@@ -162,11 +162,11 @@ def test_a_full_standard_output_is_named():
     assert done.returncode == 1 and "Standard output cannot be written" in done.stderr
 
 
-@pytest.mark.parametrize("left", [".out.new", ".out.old"])
+@pytest.mark.parametrize("left", [".out.wikirank-new", ".out.wikirank-old"])
 def test_what_a_kill_left_never_replaces_later_results(left):
     words = ["links", *EXACT, "-o", "out", "-q", "--overwrite"]
     main(["links", *EXACT, "-o", left, "-q"])
-    if left == ".out.old":
+    if left == ".out.wikirank-old":
         main(words[:-1])
     assert main([*words, "--damping", "0.5"]) == 0
     assert sorted(os.listdir()) == ["links", "out"]
@@ -190,12 +190,12 @@ def test_overwrite_goes_on_after_a_first_run_that_was_killed_as_it_published(mov
 def test_results_that_a_kill_left_aside_are_put_back():
     main(["links", *EXACT, "-o", "out", "-q"])
     before = files_of("out")
-    os.rename("out", ".out.old")
+    os.rename("out", ".out.wikirank-old")
     assert main(["missing", "-o", "out", "--overwrite"]) == 2
     assert files_of("out") == before
 
 
-@pytest.mark.parametrize("name", ["notes.txt", "run.json", "pages.csv"])
+@pytest.mark.parametrize("name", ["notes.txt", "run.json", "pages.csv", "blocks.tsv"])
 @pytest.mark.parametrize("is_a_run", [True, False])
 def test_overwrite_deletes_nothing_but_a_run(name, is_a_run):
     if is_a_run:
@@ -216,6 +216,33 @@ def test_overwrite_deletes_kept_passes_but_no_notes_among_them(name, capsys):
     assert str(Path(name)) in capsys.readouterr().err
     Path("out", name).unlink()
     assert main(command) == 0
+
+
+@pytest.mark.parametrize("beside", ["notes.txt", "run.json"])
+def test_overwrite_leaves_a_work_folder_that_is_not_ours(beside):
+    Path("out/.work").mkdir(parents=True)
+    for name in (".work/state.json", beside):
+        Path("out", name).write_text('{"mine": 1}')
+    assert main(["links", *EXACT, "-o", "out", "--overwrite"]) == 2
+    assert files_of("out/.work") == {"state.json": b'{"mine": 1}'}
+
+
+def test_overwrite_goes_on_after_a_first_run_that_was_killed_as_it_tidied_up():
+    words = ["links", *EXACT, "-o", "out", "-q", "--overwrite"]
+    main(words)
+    Path("out/.work/results").mkdir(parents=True)
+    assert main([*words, "--damping", "0.5"]) == 0
+    assert l1(results(Path("out"))[0], converged(LINKS, damping=0.5)) < 1e-11
+
+
+def test_resume_never_puts_an_earlier_run_in_the_place_of_a_later_one():
+    words, left = ["links", *EXACT, "-q", "-o"], Path(".out.wikirank-new")
+    main([*words, str(left)])
+    record = results(left)[1] | {"started": "2020-01-01T00:00:00+00:00"}
+    (left / "run.json").write_text(json.dumps(record))
+    main([*words, "out"])
+    assert main([*words, "out", "--overwrite", "--resume"]) == 0
+    assert results(Path("out"))[1]["started"] > record["started"]
 
 
 def test_a_second_overwrite_is_kept_out_to_the_last_move(monkeypatch, capsys):

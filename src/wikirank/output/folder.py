@@ -12,7 +12,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from wikirank.errors import UsageError
+from wikirank.errors import UsageError, WikirankError
 from wikirank.output.record import RunRecord, load_record
 from wikirank.settings import EXPORTS
 from wikirank.storage import is_remote, remote_store_for
@@ -116,16 +116,24 @@ class OutputFolder:
             return {wiki["name"]: wiki["date"] for wiki in wikis if wiki["name"] and wiki["date"]}
         return dict(self._load_state().get("dates", {})) if self.can_resume else {}
 
+    def stored_start(self) -> str | None:
+        """When the run here began, finished or not. None if this is no run of wikirank."""
+        with suppress(OSError, WikirankError):
+            if (self.path / "run.json").exists():
+                return load_record(self.path).started
+            return str(self._load_state()["started"])
+        return None
+
     def give_up(self) -> None:
         """Drop an unfinished run, unless it is still at work."""
-        if self.can_resume:
+        if self.can_resume and self.stored_start():
             take_lock(self.work / "lock", self.path, self._lock)
             self._remove_work()
 
     def finish_publishing(self) -> None:
         """For a run that was killed while it moved its results here, or while it tidied up."""
         is_complete = any((folder / "run.json").exists() for folder in (self.results, self.path))
-        if is_complete and self.can_resume:
+        if is_complete and self.work.is_dir() and self.stored_start():
             take_lock(self.work / "lock", self.path, self._lock)
             self.publish()
 

@@ -50,7 +50,7 @@ def _one_at_a_time(target: Path) -> Iterator[None]:
 
 
 def _clear_up(target: Path) -> None:
-    """After a run that was killed. What is left in ".new" can replace `target`, and no other."""
+    """After a run that was killed. What is left in "new" may replace only an earlier run."""
     swap, old, new = (_beside(target, ending) for ending in ("swap", "old", "new"))
     shutil.rmtree(swap, ignore_errors=True)
     if swap.exists():
@@ -59,7 +59,13 @@ def _clear_up(target: Path) -> None:
         )
     if not target.exists() and (old / "run.json").exists():
         old.rename(target)  # it was killed between its two moves
-    _discard(old if (target / "run.json").exists() else new, target)
+    if not (target / "run.json").exists():
+        _discard(new, target)
+        return
+    _discard(old, target)
+    began, rival_began = (OutputFolder(str(path)).stored_start() for path in (new, target))
+    if began and rival_began and began < rival_began:
+        _discard(new, target)
 
 
 def _discard(path: Path, target: Path) -> None:
@@ -74,7 +80,7 @@ def _remove(lock: Path) -> None:
 
 
 def _beside(target: Path, ending: str) -> Path:
-    return target.parent / f".{target.name}.{ending}"
+    return target.parent / f".{target.name}.wikirank-{ending}"
 
 
 class _Replacement(OutputFolder):
@@ -108,9 +114,10 @@ class _Replacement(OutputFolder):
             raise UsageError(
                 f"{self} is no run of wikirank, so it is not replaced. {remedy}"
             ) from None
-        ours = {"ranks.tsv", "top.tsv", "blocks.tsv", "report.html", "run.json", ".DS_Store"}
+        ours = {"ranks.tsv", "top.tsv", "report.html", "run.json", ".DS_Store"}
         ours |= {
             f"pages.{settings.get('export')}",
+            *["blocks.tsv"] * (settings.get("method") != "simple"),
             *[KEPT_PASSES] * bool(settings.get("keep_passes")),
         }
         others = set(os.listdir(self._target)) - ours
@@ -132,7 +139,7 @@ class _Replacement(OutputFolder):
     def _take_its_place(self) -> None:
         self._check_replaceable()  # the run may have taken hours
         shutil.copymode(self._target, self.path)
-        # The earlier results must never lie in ".new", where --resume looks for the new ones.
+        # The earlier results must never lie in "new", where --resume looks for the new ones.
         self.path.rename(old := _beside(self._target, "swap"))
         if not _exchanged(old, self._target):
             old.rename(self.path)
