@@ -26,6 +26,15 @@ def _address(builder: Any, array: Any, index: Any, bits: int) -> Any:
     return builder.bitcast(builder.gep(array, [index]), ir.IntType(bits).as_pointer())
 
 
+def _block(builder: Any, text: Any, at: Any) -> Any:
+    block = ir.VectorType(ir.IntType(8), BLOCK_BYTES)
+    return builder.load(builder.bitcast(builder.gep(text, [at]), block.as_pointer()), align=1)
+
+
+def _as_word(builder: Any, bits: Any) -> Any:
+    return builder.zext(builder.bitcast(bits, ir.IntType(BLOCK_BYTES)), ir.IntType(64))
+
+
 @instruction("void")
 def prefetch(builder: Any, array: Any, index: Any) -> None:
     """Have the processor start to load `array[index]`. This is a hint, and cannot fault."""
@@ -54,16 +63,22 @@ def outside(builder: Any, text: Any, at: Any, lowest: Any, highest: Any) -> Any:
 
     Trusts that they are there.
     """
-    block, first = ir.VectorType(ir.IntType(8), BLOCK_BYTES), ir.IntType(32)(0)
+    values, first = _block(builder, text, at), ir.IntType(32)(0)
 
     def repeated(byte: Any) -> Any:
-        one = builder.insert_element(block(None), builder.trunc(byte, ir.IntType(8)), first)
+        one = builder.insert_element(values.type(None), builder.trunc(byte, ir.IntType(8)), first)
         return builder.shuffle_vector(one, one, ir.VectorType(first.type, BLOCK_BYTES)(None))
 
-    values = builder.load(builder.bitcast(builder.gep(text, [at]), block.as_pointer()), align=1)
     above_lowest = builder.sub(values, repeated(lowest))
     bits = builder.icmp_unsigned(">", above_lowest, repeated(builder.sub(highest, lowest)))
-    return builder.zext(builder.bitcast(bits, ir.IntType(BLOCK_BYTES)), ir.IntType(64))
+    return _as_word(builder, bits)
+
+
+@instruction("uint64")
+def differing(builder: Any, text: Any, at: Any, other: Any) -> Any:
+    """A bit for each place where the blocks at `at` and `other` differ. Trusts that both fit."""
+    blocks = _block(builder, text, at), _block(builder, text, other)
+    return _as_word(builder, builder.icmp_unsigned("!=", *blocks))
 
 
 @instruction("int64")

@@ -7,6 +7,7 @@ from wikirank.kernels.processor import (
     BLOCK_BYTES,
     WORD_BYTES,
     decimal,
+    differing,
     non_digits,
     outside,
     put_word,
@@ -83,16 +84,14 @@ def read_rows(
 def _rows_of_three(data: Array, at: int, numbers: Array, rows: int) -> tuple[int, int]:
     """Take the rows from `at` on that are three plain numbers, as those of `pagelinks` are.
 
-    `marks` has a bit for each byte after a row's bracket that is no digit. They come from a look
-    that was taken a row earlier, so that no row waits for memory to learn where the next starts.
-    Returns where the first other row starts, and how many there now are.
+    A dump has the links to one page together, so most rows differ from the one before only in the
+    digits of their first number. Returns where the first other row starts, and how many there are.
     """
-    if at + _MARGIN_BYTES >= len(data):
-        return at, rows
+    last, most = len(data) - _MARGIN_BYTES, numbers.shape[1]
     one, gap = uint64(1), int(data[uint64(at)] == _LF)  # MariaDB writes a row a line
-    marks = non_digits(data, at + gap + 1)
-    while at + _MARGIN_BYTES < len(data) and rows < numbers.shape[1]:
+    while at < last and rows < most:
         start = at + gap + 1
+        marks = non_digits(data, start)
         after_first = marks & marks - one
         after_second = after_first & after_first - one
         first, second = trailing_zeros(marks), trailing_zeros(after_first)
@@ -108,12 +107,18 @@ def _rows_of_three(data: Array, at: int, numbers: Array, rows: int) -> tuple[int
         is_usual &= data[uint64(start + third)] == _CLOSE
         if not (is_usual and data[uint64(start + third + 1)] == _COMMA):
             break
-        numbers[0, uint64(rows)] = decimal(data, start, first)
-        numbers[1, uint64(rows)] = decimal(data, start + first + 1, second - first - 1)
-        numbers[2, uint64(rows)] = decimal(data, start + second + 1, third - second - 1)
-        further = non_digits(data, start + BLOCK_BYTES) << uint64(BLOCK_BYTES)
-        marks = (non_digits(data, start) | further) >> uint64(length)
-        at, rows = at + length, rows + 1
+        middle = decimal(data, start + first + 1, second - first - 1)
+        final = decimal(data, start + second + 1, third - second - 1)
+        model, digits = at, (one << uint64(first)) - one << uint64(gap + 1)
+        rest = (one << uint64(length)) - one ^ digits
+        while True:
+            numbers[0, uint64(rows)] = decimal(data, at + gap + 1, first)
+            numbers[1, uint64(rows)], numbers[2, uint64(rows)] = middle, final
+            at, rows = at + length, rows + 1
+            if at >= last or rows >= most or data[uint64(at + gap + 1)] == _ZERO:
+                break
+            if differing(data, at, model) & rest | non_digits(data, at) & digits:
+                break
     return at, rows
 
 
