@@ -103,6 +103,19 @@ def test_links_in_the_order_of_their_targets_whole_and_damaged():
             assert read(chunk, layout, compiled=True) == read(chunk, layout, compiled=False)
 
 
+@pytest.mark.parametrize("between", [b",", b",\n"])
+def test_any_wrong_byte_amid_the_links_to_one_page(between):
+    """Such rows are only compared with the first of them."""
+    head = b"CREATE TABLE `pagelinks` (`pl_from` int, `pl_from_namespace` int, `pl_target_id` int);"
+    layout, rows = tables.describe(head), [b"(%d,0,4567)" % page for page in range(995, 1012)]
+    whole = b"INSERT INTO `pagelinks` VALUES " + between.join(rows) + b";\n"
+    assert read(whole, layout, compiled=True)[0] == list(range(995, 1012))
+    for at in range(whole.index(b"(998"), whole.index(b"(1003")):
+        for byte in b"07/:-,();\n '":
+            chunk = whole[:at] + bytes([byte]) + whole[at + 1 :]
+            assert read(chunk, layout, compiled=True) == read(chunk, layout, compiled=False)
+
+
 def test_a_dumps_first_and_last_chunks_whole_and_damaged():
     """The kernel reads their rows, and the plain reader the statements around those."""
     before = (
