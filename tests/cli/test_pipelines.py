@@ -207,7 +207,7 @@ def test_overwrite_deletes_nothing_but_a_run(name, is_a_run):
     assert files_of("out") == before
 
 
-@pytest.mark.parametrize("name", ["passes/notes.txt", "passes/pass-001/part-00000.xlsx"])
+@pytest.mark.parametrize("name", ["passes/flags.txt", "passes/pass-001/part-00000.xlsx"])
 def test_overwrite_deletes_kept_passes_but_no_notes_among_them(name, capsys):
     command = ["links", "--iterations", "1", "--keep-passes", "-o", "out", "--overwrite", "-q"]
     assert main(command) == 0
@@ -243,6 +243,27 @@ def test_resume_never_puts_an_earlier_run_in_the_place_of_a_later_one():
     main([*words, "out"])
     assert main([*words, "out", "--overwrite", "--resume"]) == 0
     assert results(Path("out"))[1]["started"] > record["started"]
+
+
+def test_overwrite_leaves_a_users_work_folder_in_a_run():
+    main(["links", *EXACT, "-o", "out", "-q"])
+    Path("out/.work").mkdir()
+    Path("out/.work/notes.txt").write_text("mine")
+    assert main(["links", *EXACT, "-o", "out", "--overwrite"]) == 2
+    assert files_of("out/.work") == {"notes.txt": b"mine"}
+
+
+def test_a_run_that_came_meanwhile_is_not_replaced(monkeypatch, capsys):
+    def redone_by_hand(*_):
+        record = results(Path("out"))[1] | {"started": "2999-01-01T00:00:00+00:00"}
+        Path("out/run.json").write_text(json.dumps(record))
+        return "report"
+
+    main(["links", *EXACT, "-o", "out", "-q"])
+    monkeypatch.setattr("wikirank.driver.render", redone_by_hand)
+    assert main(["links", *EXACT, "-o", "out", "--overwrite", "--damping", "0.5"]) == 2
+    assert "a later run" in capsys.readouterr().err
+    assert l1(results(Path("out"))[0], converged(LINKS)) < 1e-11
 
 
 def test_a_second_overwrite_is_kept_out_to_the_last_move(monkeypatch, capsys):

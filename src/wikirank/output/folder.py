@@ -133,7 +133,10 @@ class OutputFolder:
     def finish_publishing(self) -> None:
         """For a run that was killed while it moved its results here, or while it tidied up."""
         is_complete = any((folder / "run.json").exists() for folder in (self.results, self.path))
-        if is_complete and self.work.is_dir() and self.stored_start():
+        is_ours = (
+            self.can_resume or {path.name for path in self.work.rglob("*")} <= _BEFORE_THE_STATE
+        )
+        if is_complete and is_ours and self.work.is_dir() and self.stored_start():
             take_lock(self.work / "lock", self.path, self._lock)
             self.publish()
 
@@ -150,6 +153,7 @@ class OutputFolder:
                 f"{self.path} holds a finished run. Name another --output, or add --overwrite."
             )
         if self.can_resume:
+            self._load_state()  # if that is damaged, --resume is no remedy
             raise UsageError(
                 f"{self.path} holds an unfinished run. Add --resume, or name another --output."
             )
@@ -247,6 +251,12 @@ class OutputFolder:
         Windows and NFS keep the lock's file until it is released. Only then can the folder go,
         and `rmdir` leaves it alone if another run has begun in it meanwhile.
         """
+        for path in list(self.work.glob("*")):  # the state goes last, as it shows whose these are
+            if path.is_dir():
+                shutil.rmtree(path, ignore_errors=True)
+            elif path.name not in {self._state.name, *_BEFORE_THE_STATE}:
+                with suppress(OSError):
+                    path.unlink()
         shutil.rmtree(self.work, ignore_errors=True)
         with suppress(OSError):
             self._lock.close()

@@ -15,7 +15,7 @@ from wikirank.output.record import RunRecord, load_record
 #: For Linux's `renameat2`.
 _FROM_HERE, _EXCHANGE = -100, 2
 #: What --keep-passes writes for each job.
-_KEPT_FILE = re.compile(r"(map|part)-\d+|counters\.tsv|flags\.txt|\.DS_Store")
+_KEPT_FILE = re.compile(r"[^/]+/((map|part)-\d{5,}|counters\.tsv|flags\.txt)|.*\.DS_Store")
 
 
 @contextmanager
@@ -59,13 +59,16 @@ def _clear_up(target: Path) -> None:
         )
     if not target.exists() and (old / "run.json").exists():
         old.rename(target)  # it was killed between its two moves
-    if not (target / "run.json").exists():
+    has_run = (target / "run.json").exists()
+    if has_run:
+        _discard(old, target)
+    if not has_run or _began_later(target, new):
         _discard(new, target)
-        return
-    _discard(old, target)
-    began, rival_began = (OutputFolder(str(path)).stored_start() for path in (new, target))
-    if began and rival_began and began < rival_began:
-        _discard(new, target)
+
+
+def _began_later(one: Path, other: Path) -> bool:
+    start, other_start = (OutputFolder(str(path)).stored_start() for path in (one, other))
+    return bool(start and other_start and start > other_start)
 
 
 def _discard(path: Path, target: Path) -> None:
@@ -121,10 +124,11 @@ class _Replacement(OutputFolder):
             *[KEPT_PASSES] * bool(settings.get("keep_passes")),
         }
         others = set(os.listdir(self._target)) - ours
+        kept = self._target / KEPT_PASSES
         others |= {
             str(path.relative_to(self._target))
-            for path in (self._target / KEPT_PASSES).rglob("*")
-            if not (path.is_dir() or _KEPT_FILE.fullmatch(path.name))
+            for path in kept.rglob("*")
+            if not (path.is_dir() or _KEPT_FILE.fullmatch(path.relative_to(kept).as_posix()))
         }
         if others:
             raise UsageError(
@@ -138,6 +142,10 @@ class _Replacement(OutputFolder):
 
     def _take_its_place(self) -> None:
         self._check_replaceable()  # the run may have taken hours
+        if _began_later(self._target, self.path):
+            raise UsageError(
+                f"{self} now holds a later run, which stays. This one's results are in {self.path}."
+            )
         shutil.copymode(self._target, self.path)
         # The earlier results must never lie in "new", where --resume looks for the new ones.
         self.path.rename(old := _beside(self._target, "swap"))
