@@ -68,7 +68,8 @@ def kill_family(parent: int) -> None:
 
     with suppress(psutil.NoSuchProcess):
         process = psutil.Process(parent)
-        for member in (*process.children(recursive=True), process):
+        # Parents first, or one could go on as if its child had finished.
+        for member in (process, *process.children(recursive=True)):
             with suppress(psutil.NoSuchProcess):
                 member.kill()
 
