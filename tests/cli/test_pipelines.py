@@ -5,6 +5,7 @@ import io
 import itertools
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -250,7 +251,26 @@ def test_overwrite_leaves_a_users_work_folder_in_a_run():
     Path("out/.work").mkdir()
     Path("out/.work/notes.txt").write_text("mine")
     assert main(["links", *EXACT, "-o", "out", "--overwrite"]) == 2
+    assert main(["links", *EXACT, "-o", "out", "--resume"]) == 0
     assert files_of("out/.work") == {"notes.txt": b"mine"}
+
+
+def test_a_half_dropped_run_resumes_whole(monkeypatch):
+    def killed(path, **_):
+        if path.name == "results":
+            rmtree(path)
+            raise KeyboardInterrupt
+
+    words, rmtree = ["links", "--iterations", "2", "--keep-passes", "-o", "out"], shutil.rmtree
+    with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+        patch.setattr("wikirank.driver.render", lambda *_: 1 / 0)
+        wikirank.rank("links", iterations=2, keep_passes=True, output="out")
+    with monkeypatch.context() as patch:
+        patch.setattr(shutil, "rmtree", killed)
+        patch.setattr(Path, "glob", lambda folder, _: sorted(folder.iterdir(), reverse=True))
+        assert main([*words, "--overwrite"]) == 130
+    assert main([*words, "--resume"]) == 0
+    assert sorted(os.listdir("out/passes")) == ["pass-001", "pass-002", "preprocess", "top-k"]
 
 
 def test_a_run_that_came_meanwhile_is_not_replaced(monkeypatch, capsys):

@@ -133,12 +133,14 @@ class OutputFolder:
     def finish_publishing(self) -> None:
         """For a run that was killed while it moved its results here, or while it tidied up."""
         is_complete = any((folder / "run.json").exists() for folder in (self.results, self.path))
-        is_ours = (
-            self.can_resume or {path.name for path in self.work.rglob("*")} <= _BEFORE_THE_STATE
-        )
-        if is_complete and is_ours and self.work.is_dir() and self.stored_start():
+        if is_complete and self._has_own_work() and self.stored_start():
             take_lock(self.work / "lock", self.path, self._lock)
             self.publish()
+
+    def _has_own_work(self) -> bool:
+        if self.can_resume or not self.work.is_dir():
+            return self.can_resume
+        return {path.name for path in self.work.rglob("*")} <= _BEFORE_THE_STATE
 
     def check_free(self) -> None:
         """Refuse a folder that holds anything, before any work."""
@@ -174,7 +176,7 @@ class OutputFolder:
             return None
         record = load_record(self.path)
         self._check_same(record.identity, identity)
-        if self.work.exists():  # it was interrupted while it tidied up
+        if self._has_own_work():  # it was interrupted while it tidied up
             self.publish()
         return record
 
@@ -251,10 +253,12 @@ class OutputFolder:
         Windows and NFS keep the lock's file until it is released. Only then can the folder go,
         and `rmdir` leaves it alone if another run has begun in it meanwhile.
         """
-        for path in list(self.work.glob("*")):  # the state goes last, as it shows whose these are
+        # First the journal, which vouches for the rest. Last the state, which shows whose it is.
+        paths = [] if self.work.is_symlink() else [self.work / JOURNAL, *self.work.glob("*")]
+        for path in paths:
             if path.is_dir():
                 shutil.rmtree(path, ignore_errors=True)
-            elif path.name not in {self._state.name, *_BEFORE_THE_STATE}:
+            elif path.name not in (self._state.name, "lock"):
                 with suppress(OSError):
                     path.unlink()
         shutil.rmtree(self.work, ignore_errors=True)

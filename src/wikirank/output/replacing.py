@@ -144,7 +144,8 @@ class _Replacement(OutputFolder):
         self._check_replaceable()  # the run may have taken hours
         if _began_later(self._target, self.path):
             raise UsageError(
-                f"{self} now holds a later run, which stays. This one's results are in {self.path}."
+                f"{self} holds a later run, by the clock, so it is not replaced. To keep this "
+                f"one's results, move them out of {self.path}."
             )
         shutil.copymode(self._target, self.path)
         # The earlier results must never lie in "new", where --resume looks for the new ones.
