@@ -138,9 +138,8 @@ class OutputFolder:
             self.publish()
 
     def _has_own_work(self) -> bool:
-        if self.can_resume or not self.work.is_dir():
-            return self.can_resume
-        return {path.name for path in self.work.rglob("*")} <= _BEFORE_THE_STATE
+        names = (path.name for path in self.work.rglob("*"))
+        return self.can_resume or (self.work.is_dir() and _BEFORE_THE_STATE.issuperset(names))
 
     def check_free(self) -> None:
         """Refuse a folder that holds anything, before any work."""
